@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.22)
+project(fatinspect VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Read-only forensic inspector for FAT12, FAT16, FAT32 and exFAT")
+
+option(FATINSPECT_BUILD_PROGRAM "Build the command-line program" ${PROJECT_IS_TOP_LEVEL})
+option(FATINSPECT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(FATINSPECT_INSTALL "Add install and packaging rules" ${PROJECT_IS_TOP_LEVEL})
+option(FATINSPECT_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
+option(FATINSPECT_WERROR "Treat compiler warnings as errors" OFF)
+set(FATINSPECT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/CompilerOptions.cmake)
+include(third_party/Dependencies.cmake)
+
+add_subdirectory(libfatinspect)
+if(FATINSPECT_BUILD_PROGRAM)
+  add_subdirectory(apps/fatinspect)
+endif()
+if(FATINSPECT_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(FATINSPECT_INSTALL AND FATINSPECT_BUILD_PROGRAM)
+  include(cmake/Packaging.cmake)
+endif()

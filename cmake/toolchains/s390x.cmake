@@ -1,0 +1,10 @@
+# A big-endian Linux, to run the unit tests on. scripts/test-big-endian.sh unpacks its libraries into the sysroot.
+set(CMAKE_SYSTEM_NAME Linux)
+set(CMAKE_SYSTEM_PROCESSOR s390x)
+set(CMAKE_C_COMPILER s390x-linux-gnu-gcc)
+set(CMAKE_CXX_COMPILER s390x-linux-gnu-g++)
+get_filename_component(sysroot "${CMAKE_CURRENT_LIST_DIR}/../../build/s390x/sysroot" ABSOLUTE)
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-s390x -L "${sysroot}" -E "GCONV_PATH=${sysroot}/usr/lib/s390x-linux-gnu/gconv")
+set(CMAKE_FIND_ROOT_PATH "${sysroot}")
+set(CMAKE_CXX_FLAGS_INIT "-idirafter ${sysroot}/usr/include/s390x-linux-gnu")
+include("${CMAKE_CURRENT_LIST_DIR}/debian-cross.cmake")
