@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.22)
+project(list_volume LANGUAGES CXX)
+
+set(FATINSPECT_GIT_URL "" CACHE STRING "Build fatinspect from this repository instead of using an installed copy")
+set(FATINSPECT_GIT_TAG main CACHE STRING "")
+if(FATINSPECT_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(fatinspect GIT_REPOSITORY "${FATINSPECT_GIT_URL}" GIT_TAG "${FATINSPECT_GIT_TAG}")
+  FetchContent_MakeAvailable(fatinspect)
+else()
+  find_package(fatinspect 1.0 REQUIRED)
+endif()
+
+add_executable(list_volume list_volume.cpp)
+target_link_libraries(list_volume PRIVATE fatinspect::fatinspect)

@@ -1,0 +1,39 @@
+// Hashes of files and of whole images.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "fatinspect/algorithm.hpp"
+#include "fatinspect/volume.hpp"
+
+namespace fatinspect {
+
+struct HashOptions {
+  std::vector<Algorithm> algorithms{Algorithm::sha256};  ///< all computed in one pass
+  FindingSink on_loss;                                   ///< told why files are left out
+  Progress progress;
+};
+
+/// In lower-case hex, in the order of the algorithms.
+using Digests = std::vector<std::string>;
+
+struct HashedFile {
+  EntryId id;
+  std::string path;
+  std::string file;  ///< the name that extract() would give it in an empty folder
+  Content content;   ///< what was hashed, and what is wrong with it
+  Digests digests;
+};
+
+/// A live file, or every live file below a directory, in the order of the walk.
+void hash_files(const Volume& volume, const Entry& entry, const HashOptions& options,
+                const std::function<void(const HashedFile&)>& visit);
+
+[[nodiscard]] Digests hash_content(const Volume& volume, const Content& content, const HashOptions& options);
+
+/// Of the disk that the image holds: for a container, not of its file.
+[[nodiscard]] Digests hash_image(const Image& image, const HashOptions& options);
+
+}  // namespace fatinspect

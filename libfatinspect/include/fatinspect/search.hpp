@@ -1,0 +1,47 @@
+// Finding text and bytes, along the disk and across the fragments of files.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fatinspect/layout.hpp"
+
+namespace fatinspect {
+
+struct Pattern {
+  enum class Kind {
+    text,   ///< UTF-8; looked for in UTF-8, UTF-16LE and the code page
+    bytes,  ///< as they are
+    regex,  ///< RE2's syntax, in the same three encodings; a match is at most 4,096 bytes long
+  };
+
+  Kind kind = Kind::text;
+  std::string text;
+};
+
+struct SearchOptions {
+  std::vector<Pattern> patterns;
+  bool ignore_case = false;
+  unsigned code_page = 437;
+  std::optional<Extent> range;  ///< the whole image if absent
+  Progress progress;
+  /// Also looks at the decoded names of live and deleted entries, which the disk holds in pieces.
+  bool names = false;
+};
+
+struct Hit {
+  Location location;        ///< of its first byte
+  std::size_t pattern = 0;  ///< its place in the options
+  std::string encoding;     ///< "utf-8", "utf-16le", "cp437", "bytes", or "name" for a hit at the entry of that name
+  std::uint64_t length = 0;
+  bool fragmented = false;  ///< it goes on in another fragment of the file, and not in the next bytes of the disk
+  std::string context;      ///< the hit and some text around it, with a dot for what is not text
+};
+
+/// Visits each hit once, in the order of the image. Throws Error for a pattern that is empty or malformed.
+void search(const Image& image, const Layout& layout, const SearchOptions& options,
+            const std::function<void(const Hit&)>& visit);
+
+}  // namespace fatinspect

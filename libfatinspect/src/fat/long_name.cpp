@@ -1,0 +1,87 @@
+#include "fat/long_name.hpp"
+
+#include <algorithm>
+
+#include "text/unicode.hpp"
+
+namespace fatinspect::fat {
+namespace {
+
+/// What an alias makes of an ASCII character.
+std::uint8_t alias_byte(char16_t unit) {
+  const auto upper = static_cast<std::uint8_t>(to_upper(unit));
+  return is_legal_short_byte(upper) ? upper : '_';
+}
+
+}  // namespace
+
+LongSlot decode_long_slot(Offset offset, Bytes slot) {
+  LongSlot decoded{offset, read<kOrd>(slot), read<kChksum>(slot),
+                   read<kLongType>(slot) == 0 && read<kLongCluster>(slot) == 0};
+  char16_t* unit = decoded.units.data();
+  for (const Bytes part : {bytes_of(slot, kName1), bytes_of(slot, kName2), bytes_of(slot, kName3)}) {
+    for (std::size_t at = 0; at < part.size(); at += 2) *unit++ = load_le<char16_t>(&part[at]);
+  }
+  return decoded;
+}
+
+std::size_t count_ordered(LongSlots slots) {
+  for (std::size_t part = 1; part <= std::min(slots.size(), kMostLongSlots); ++part) {
+    const LongSlot& slot = slots[slots.size() - part];
+    if (slot.checksum != slots.back().checksum || (slot.order & ~unsigned{kLastPart}) != part) break;
+    if ((slot.order & kLastPart) != 0) return part;
+  }
+  return 0;
+}
+
+std::size_t count_deleted(LongSlots slots) {
+  std::size_t count = 0;
+  while (count < std::min(slots.size(), kMostLongSlots)) {
+    const LongSlot& slot = slots[slots.size() - 1 - count];
+    if (slot.order != kDeletedMark || slot.checksum != slots.back().checksum) break;
+    ++count;
+    if (std::ranges::find(slot.units, u'\0') != slot.units.end()) break;
+  }
+  return count;
+}
+
+bool join_units(LongSlots slots, std::u16string& units) {
+  units.resize(slots.size() * kUnitsInSlot);
+  for (std::size_t part = 0; part < slots.size(); ++part) {
+    std::ranges::copy(slots[slots.size() - 1 - part].units, &units[part * kUnitsInSlot]);
+  }
+  const std::size_t end = units.find(u'\0');
+  if (end != std::u16string::npos) units.resize(end);
+  while (!units.empty() && units.back() == 0xFFFF) units.pop_back();
+  return end != std::u16string::npos;
+}
+
+std::optional<std::uint8_t> fitting_first_byte(const ShortName& name, std::uint8_t checksum,
+                                               std::u16string_view long_name) {
+  const std::uint8_t byte = first_byte_for(name, checksum);
+  const std::size_t start = long_name.find_first_not_of(u". ");
+  if (start == std::u16string_view::npos) return {};
+  if (long_name[start] < 0x80) {
+    // macOS keeps the place of a leading dot as an underscore.
+    const bool fits = byte == alias_byte(long_name[start]) || (start > 0 && byte == '_');
+    return fits ? std::optional{byte} : std::nullopt;
+  }
+  // Outside ASCII, drivers write the code page's byte, an underscore, the letter without its accent, the name's next
+  // ASCII character or a hex digit of a hash. So any legal byte fits, and the extension has to speak for the slots.
+  const bool legal = byte == kEscapedE5 || (byte != ' ' && byte != kDeletedMark && is_legal_short_byte(byte));
+  const bool may_be_cut = long_name.size() % kUnitsInSlot == 0;
+  return legal && (may_be_cut || has_extension_of(name, long_name)) ? std::optional{byte} : std::nullopt;
+}
+
+bool has_extension_of(const ShortName& name, std::u16string_view long_name) {
+  const std::size_t dot = long_name.rfind(u'.');
+  const bool has_dot = dot != std::u16string_view::npos && long_name.find_first_not_of(u'.') < dot;
+  std::size_t index = kBaseLength;
+  for (const char16_t unit : has_dot ? long_name.substr(dot + 1) : u"") {
+    if (unit >= 0x80 || index == name.size()) return true;
+    if (unit != u' ' && name[index++] != alias_byte(unit)) return false;
+  }
+  return index == name.size() || name[index] == ' ';
+}
+
+}  // namespace fatinspect::fat

@@ -1,0 +1,51 @@
+// An image over anything that is read in whole sectors and may fail: a device, a container.
+#pragma once
+
+#include <list>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <unordered_map>
+
+#include "fatinspect/image.hpp"
+
+namespace fatinspect {
+
+class BlockSource {
+ public:
+  virtual ~BlockSource() = default;
+
+  /// Fills `out`, or returns false. The offset and the address are aligned to the sector size, and so is the length
+  /// except at the very end. Throws Error if nothing more can be read at all.
+  [[nodiscard]] virtual bool read(Offset offset, std::span<std::uint8_t> out) = 0;
+};
+
+/// Reads in large aligned requests, keeps recent blocks, and narrows a failed request down to its sectors.
+class BlockImage final : public Image {
+ public:
+  BlockImage(std::unique_ptr<BlockSource> source, std::uint64_t size, ImageInfo info);
+
+  [[nodiscard]] std::vector<Extent> unreadable() const override;
+
+ private:
+  struct Block {
+    Offset offset = 0;
+    Buffer bytes;
+  };
+
+  Bytes fetch(Extent extent, Buffer& scratch) const override;
+  const Block& block_at(Offset offset) const;
+  Bytes read_aligned(Extent extent, Buffer& scratch) const;
+  void read_or_split(Offset offset, std::span<std::uint8_t> out) const;
+  void note_losses(Extent used) const;
+
+  std::unique_ptr<BlockSource> source_;
+  std::uint32_t sector_size_;
+  mutable std::mutex mutex_;
+  mutable std::list<Block> recent_;  // the latest first
+  mutable std::unordered_map<Offset, std::list<Block>::iterator> cached_;
+  // For each sector that failed, whether anyone has asked for its bytes: reading ahead loses nothing.
+  mutable std::map<Offset, bool> failed_;
+};
+
+}  // namespace fatinspect

@@ -1,0 +1,19 @@
+// Evidence that is split over files, or wrapped in a format.
+#pragma once
+
+#include "fatinspect/image.hpp"
+
+namespace fatinspect {
+
+/// Null unless `path` is named like the first of several raw segments. Throws Error if one is missing.
+[[nodiscard]] std::shared_ptr<const Image> open_split(const std::filesystem::path& path);
+
+/// Each throws Error, which names the feature if this build lacks it.
+[[nodiscard]] std::shared_ptr<const Image> open_ewf(const std::filesystem::path& path);
+[[nodiscard]] std::shared_ptr<const Image> open_vhd(const std::filesystem::path& path, std::string_view format);
+[[nodiscard]] std::shared_ptr<const Image> open_vmdk(const std::filesystem::path& path);
+[[nodiscard]] std::shared_ptr<const Image> open_qcow(const std::filesystem::path& path);
+
+[[nodiscard]] Error missing_feature(std::string_view feature, const std::filesystem::path& path);
+
+}  // namespace fatinspect

@@ -1,0 +1,109 @@
+// Finding an entry by its path or its id.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/bytes.hpp"
+#include "text/unicode.hpp"
+#include "volume/orphans.hpp"
+
+namespace fatinspect {
+namespace {
+
+constexpr std::size_t kMostCandidates = 16;
+
+/// Lower is better: live before deleted, then the exact spelling, the long name, the short name.
+std::optional<int> rank(const Volume& volume, const Entry& entry, std::string_view wanted, std::string_view folded) {
+  const std::string_view name = std::string_view{entry.path}.substr(entry.path.rfind('/') + 1);
+  const int base = (entry.deleted ? 8 : 0) + (entry.kind == EntryKind::label ? 4 : 0);
+  if (name == wanted) return base;
+  if (fold_name(volume, name) == folded) return base + 1;
+  if (!entry.short_name.empty() && fold_name(volume, entry.short_name) == folded) return base + 2;
+  return {};
+}
+
+std::vector<Entry> children_named(const Volume& volume, const std::vector<Entry>& directories, std::string_view name,
+                                  bool deleted, std::string& loss) {
+  const std::string folded = fold_name(volume, name);
+  std::vector<std::pair<int, Entry>> matches;
+  const WalkOptions options{
+      .deleted = deleted, .all = true, .on_loss = [&](const Finding& found) { loss = found.message; }};
+  for (const Entry& directory : directories) {
+    if (directory.kind != EntryKind::dir) continue;
+    volume.walk(directory, options, [&](const Entry& entry) {
+      if (const auto quality = entry.dot ? std::nullopt : rank(volume, entry, name, folded))
+        matches.emplace_back(*quality, entry);
+      return true;
+    });
+  }
+  std::ranges::stable_sort(matches, {}, &std::pair<int, Entry>::first);
+  std::vector<Entry> best;
+  for (auto& match : std::span{matches}.first(std::min(matches.size(), kMostCandidates)))
+    best.push_back(std::move(match.second));
+  return best;
+}
+
+/// Orphans come last in a walk, so they are looked for only if nothing else matches.
+std::optional<Entry> search(const Volume& volume, const std::function<bool(const Entry&)>& matches) {
+  std::optional<Entry> found;
+  volume.walk(volume.root(), {.all = true, .orphans = true}, [&](const Entry& entry) {
+    if (matches(entry)) found = entry;
+    return !found;
+  });
+  return found;
+}
+
+std::vector<std::string_view> split(std::string_view path, std::string_view separators) {
+  std::vector<std::string_view> names;
+  while (!path.empty()) {
+    const std::string_view name = path.substr(0, path.find_first_of(separators));
+    path.remove_prefix(std::min(path.size(), name.size() + 1));
+    if (name == ".." && !names.empty()) names.pop_back();
+    if (!name.empty() && name != "." && name != "..") names.push_back(name);
+  }
+  return names;
+}
+
+}  // namespace
+
+std::string fold_name(const Volume& volume, std::string_view name) {
+  if (!volume.state().is_exfat() || is_ascii(as_bytes(name))) return to_upper(name);
+  const auto& upcase = find_upcase(volume);
+  if (!upcase || upcase->stored_checksum != upcase->computed_checksum) return to_upper(name);
+  std::u16string units = to_utf16(name);
+  for (char16_t& unit : units) unit = upcase->upper[unit];
+  std::string folded;
+  append_utf8(folded, units);
+  return folded;
+}
+
+Entry Volume::find(std::string_view path) const {
+  std::string loss;
+  if (path.starts_with(kOrphanFolder)) {
+    const std::string wanted = fold_name(*this, path.substr(0, path.find_last_not_of('/') + 1));
+    if (auto orphan =
+            search(*this, [&](const Entry& entry) { return entry.orphan && fold_name(*this, entry.path) == wanted; }))
+      return *orphan;
+  }
+  // A backslash can be part of a damaged name, so a path that ls printed is tried as it stands as well.
+  for (const std::string_view separators : {"/\\", "/"}) {
+    for (const bool deleted : {false, true}) {
+      // A live and a deleted directory can share a name, and either may hold the rest of the path.
+      std::vector<Entry> candidates{root()};
+      for (const std::string_view name : split(path, separators))
+        candidates = children_named(*this, candidates, name, deleted, loss);
+      if (!candidates.empty()) return candidates.front();
+    }
+    if (path.find('\\') == std::string_view::npos) break;
+  }
+  throw Error(fmt::format("{}: no such file or directory{}", printable(path), loss.empty() ? "" : " (" + loss + ")"));
+}
+
+Entry Volume::find(EntryId id) const {
+  if (id == root().id) return root();
+  const auto found = search(*this, [&](const Entry& entry) { return entry.id == id; });
+  if (!found) throw Error(fmt::format("no entry has the id {}; ls -l shows the ids", id.offset));
+  return *found;
+}
+
+}  // namespace fatinspect

@@ -1,0 +1,87 @@
+// What an open volume holds, and the operations that the analyses build on.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "fat/chain.hpp"
+#include "fatinspect/allocation.hpp"
+#include "fatinspect/volume.hpp"
+#include "text/code_page.hpp"
+
+namespace fatinspect {
+
+/// A value that is computed when first asked for, by whichever thread comes first.
+template <typename T>
+class Lazy {
+ public:
+  template <typename Make>
+  const T& get(Make make) const {
+    const std::scoped_lock lock{mutex_};
+    if (!value_) value_ = std::make_shared<const T>(make());
+    return *value_;
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  mutable std::shared_ptr<const T> value_;
+};
+
+/// exFAT's bitmaps and up-case table, as entries. All are absent on FAT.
+struct SystemFiles {
+  std::optional<Entry> bitmap;
+  std::optional<Entry> other_bitmap;  ///< TexFAT keeps one for each FAT
+  std::optional<Entry> upcase;
+  Content bitmap_content;
+};
+
+struct DirectoryClaims;
+
+struct VolumeState {
+  std::shared_ptr<const Image> image;
+  Geometry geometry;
+  Extent site;  ///< the partition, or the rest of the image
+  std::optional<unsigned> partition;
+  unsigned fat = 0;
+  CodePage code_page;
+  bool code_page_inferred = false;
+  Findings findings;
+  std::optional<Offset> boot_sector;  ///< the copy that gave the geometry
+
+  Lazy<SystemFiles> system_files;
+  Lazy<std::optional<UpcaseTable>> upcase;
+  Lazy<DirectoryClaims> directory_claims;
+
+  [[nodiscard]] bool is_exfat() const { return geometry.type == FatType::exfat; }
+  [[nodiscard]] fat::FatReader fat_reader() const { return {*image, geometry, fat}; }
+};
+
+/// The clusters of a live entry, by its chain or, with NoFatChain, by its size.
+[[nodiscard]] fat::Trace trace_entry(fat::FatReader& table, const Entry& entry, const fat::TraceOptions& options = {});
+
+/// The first `size` bytes of `runs`, with zeros after `valid_size`, as far as the image holds them.
+/// A run that starts at cluster 0 stands for lost clusters, and reads as zeros.
+[[nodiscard]] Content content_of(const Volume& volume, const Runs& runs, std::uint64_t size, std::uint64_t valid_size);
+
+[[nodiscard]] const SystemFiles& system_files(const Volume& volume);
+[[nodiscard]] const std::optional<UpcaseTable>& find_upcase(const Volume& volume);
+
+/// The streams, other than the file's own, that vendor entries of an exFAT set allocate.
+[[nodiscard]] std::vector<Entry> vendor_streams(const Volume& volume, const Entry& entry);
+
+/// `name` in the form in which the volume compares names.
+[[nodiscard]] std::string fold_name(const Volume& volume, std::string_view name);
+
+/// Visits the clusters of `runs` that are in the image, passing over those in the holes of a sparse file.
+void for_each_filled_cluster(const Volume& volume, const Runs& runs, const std::function<void(Cluster)>& visit);
+
+[[nodiscard]] ClusterState state_of(const Volume& volume, Cluster cluster);
+
+[[nodiscard]] Structure annotate_slot(const Volume& volume, Offset offset);
+
+/// The code page that best explains the short names by their long ones, if any does.
+[[nodiscard]] std::optional<unsigned> infer_code_page(const Volume& volume);
+
+}  // namespace fatinspect

@@ -1,0 +1,156 @@
+#include "volume/walker.hpp"
+
+#include <algorithm>
+
+#include "base/findings.hpp"
+#include "base/limits.hpp"
+#include "exfat/directory.hpp"
+#include "fat/directory.hpp"
+#include "volume/orphans.hpp"
+
+namespace fatinspect {
+namespace {
+
+/// The length of a path once its control characters are written out.
+std::size_t printed_length(std::string_view path) {
+  return path.size() + 5 * static_cast<std::size_t>(
+                               std::ranges::count_if(as_bytes(path), [](std::uint8_t byte) { return byte < 0x20; }));
+}
+
+Place place_of(const Geometry& geometry, const Entry& entry) { return {geometry.offset + entry.id.offset, entry.path}; }
+
+}  // namespace
+
+std::unique_ptr<DirectoryParser> make_parser(const ParseContext& context, const Entry& directory,
+                                             std::vector<Extent> extents) {
+  if (context.geometry.type == FatType::exfat)
+    return std::make_unique<exfat::Parser>(context, directory, std::move(extents));
+  return std::make_unique<fat::Parser>(context, directory, std::move(extents));
+}
+
+std::vector<Extent> extents_of(const Geometry& geometry, const Runs& runs) {
+  std::vector<Extent> extents;
+  extents.reserve(runs.size());
+  for (const Run& run : runs) extents.push_back(geometry.extent_of(run));
+  return extents;
+}
+
+Walker::Walker(const Volume& volume, WalkOptions options, Hooks hooks)
+    : volume_(volume),
+      options_(std::move(options)),
+      hooks_(std::move(hooks)),
+      context_{.image = volume.image(),
+               .geometry = volume.geometry(),
+               .code_page = volume.state().code_page,
+               .deleted = options_.deleted,
+               .on_loss = options_.on_loss ? &options_.on_loss : nullptr,
+               .on_anomaly = hooks_.on_anomaly ? &hooks_.on_anomaly : nullptr},
+      table_(volume.image(), volume.geometry(), hooks_.fat.value_or(volume.followed_fat())),
+      deleted_(volume) {
+  if (!hooks_.on_anomaly) return;
+  const auto& upcase = find_upcase(volume);
+  if (upcase && upcase->stored_checksum == upcase->computed_checksum) context_.upcase = upcase->upper;
+}
+
+bool Walker::walk(const Entry& directory, const EntryVisitor& visit) {
+  return descend(directory, visit, 0) && (!options_.orphans || !directory.is_root() || walk_orphans(visit));
+}
+
+bool Walker::walk_orphans(const EntryVisitor& visit) {
+  const auto seen = [&](Cluster cluster) { return live_seen_.contains(cluster) || deleted_.taken().contains(cluster); };
+  return std::ranges::all_of(find_orphans(volume_, seen), [&](const Entry& orphan) {
+    return seen(orphan.first_cluster) || (visit(orphan) && descend(orphan, visit, 1));
+  });
+}
+
+bool Walker::descend(const Entry& directory, const EntryVisitor& visit, std::size_t depth) {
+  if (depth > limits::kDirectoryDepth || printed_length(directory.path) > limits::kPathBytes) {
+    lose(finding("directory_limit", place_of(context_.geometry, directory),
+                 "the directory is not read: it lies over {} levels deep, or its path is over {} bytes long",
+                 limits::kDirectoryDepth, limits::kPathBytes));
+    return true;
+  }
+  if (!directory.deleted) return visit_entries(directory, live_clusters(directory), visit, depth);
+  const Runs clusters = deleted_.take_clusters_of(directory);
+  if (clusters.empty()) return true;
+  Entry located = directory;
+  located.first_cluster = clusters.front().first;
+  return visit_entries(located, clusters, visit, depth);
+}
+
+bool Walker::visit_entries(const Entry& directory, const Runs& clusters, const EntryVisitor& visit, std::size_t depth) {
+  const Geometry& geometry = context_.geometry;
+  auto extents = directory.is_root() && geometry.has_fixed_root() ? std::vector{geometry.root_area()}
+                                                                  : extents_of(geometry, clusters);
+  const auto cut = std::ranges::find_if(extents, [&](Extent extent) { return extent.end() > context_.image.size(); });
+  // Without the slots in between, a long name or a set could be joined to the wrong entry.
+  const bool truncated = cut != extents.end();
+  if (truncated) extents.erase(cut + 1, extents.end());
+
+  if (hooks_.on_enter) hooks_.on_enter(directory, clusters);
+  const auto parser = make_parser(context_, directory, std::move(extents));
+  Entry entry;
+  while (parser->next(entry)) {
+    const bool plain = entry.dot || (entry.kind == EntryKind::label && !entry.has_content());
+    if ((options_.all || !plain) && !visit(entry)) return false;
+    if (options_.recursive && entry.kind == EntryKind::dir && !entry.dot && !descend(entry, visit, depth + 1))
+      return false;
+  }
+  if (truncated && !parser->saw_end() && !directory.deleted) {
+    lose(finding("directory_incomplete", place_of(geometry, directory),
+                 "the directory goes on beyond the end of the truncated image"));
+  }
+  if (hooks_.on_leave) hooks_.on_leave();
+  return true;
+}
+
+Runs Walker::live_clusters(const Entry& directory) {
+  const Geometry& geometry = context_.geometry;
+  const Place place = place_of(geometry, directory);
+  const bool sized = geometry.type == FatType::exfat && !directory.is_root();
+  if (directory.is_root() ? geometry.has_fixed_root() : sized && directory.size == 0) return {};
+  if (directory.first_cluster.number == 0) {
+    lose(finding("directory_loop", place, "the directory has no cluster, which on FAT stands for the root"));
+    return {};
+  }
+  const bool bounded = sized && directory.size <= limits::kDirectoryBytes;
+  const std::uint64_t most = geometry.clusters_for(bounded ? directory.size : limits::kDirectoryBytes);
+  fat::Trace trace = trace_entry(table_, directory, {.most = most, .taken = &live_seen_});
+  if (trace.joined) {
+    lose(finding("directory_loop", place, "cluster {} is already part of another directory, and is not read again",
+                 trace.joined->number));
+  } else if (trace.cut && !bounded) {
+    lose(finding("directory_limit", place, "only the first {} bytes of the directory are read",
+                 limits::kDirectoryBytes));
+  } else if (bounded ? count_clusters(trace.chain.runs) < most : !trace.chain.is_whole()) {
+    lose(finding("directory_incomplete", place, "entries may be missing: {}", describe_end(trace.chain)));
+  }
+  return std::move(trace.chain.runs);
+}
+
+void Walker::lose(const Finding& loss) const {
+  if (options_.on_loss) options_.on_loss(loss);
+}
+
+void for_each_owner(const Volume& volume, const EntryVisitor& visit, FindingSink on_loss, Walker::Hooks hooks) {
+  const SystemFiles& system = system_files(volume);
+  for (const auto& entry : {std::optional{volume.root()}, system.bitmap, system.other_bitmap, system.upcase}) {
+    if (entry && !visit(*entry)) return;
+  }
+  const bool has_vendors = volume.state().is_exfat();
+  Walker{volume, {.recursive = true, .all = true, .on_loss = std::move(on_loss)}, std::move(hooks)}.walk(
+      volume.root(), [&](const Entry& entry) {
+        return entry.dot ||
+               (visit(entry) && (!has_vendors || std::ranges::all_of(vendor_streams(volume, entry), visit)));
+      });
+}
+
+void Volume::walk(const Entry& directory, const WalkOptions& options, const EntryVisitor& visit) const {
+  if (directory.kind != EntryKind::dir) throw Error(directory.path + " is not a directory");
+  WalkOptions implied = options;
+  implied.recursive = options.recursive || options.orphans;
+  implied.deleted = options.deleted || options.orphans;
+  Walker{*this, implied}.walk(directory, visit);
+}
+
+}  // namespace fatinspect
