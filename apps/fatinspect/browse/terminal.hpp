@@ -1,0 +1,14 @@
+// The browser on a real terminal, through ncurses.
+#pragma once
+
+#include "browse/browser.hpp"
+
+namespace fatinspect::app::browse {
+
+/// Whether this build can show the browser.
+[[nodiscard]] bool is_built_in();
+
+/// Returns when the user quits. However it ends, the terminal is left as it was.
+void run_in_terminal(const Disk& disk, const Layout& layout, Browser::Options options, bool colour);
+
+}  // namespace fatinspect::app::browse

@@ -1,0 +1,56 @@
+#include "cli/command.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "commands/commands.hpp"
+
+namespace fatinspect::app {
+
+const std::vector<CommandGroup>& command_groups() {
+  static const std::vector<CommandGroup> kGroups{
+      {"The image", {info_command(), parts_command()}},
+      {"Annotated structures", {mbr_command(), gpt_command(), boot_command(), fsinfo_command()}},
+      {"Allocation", {fat_command(), chain_command(), fatdiff_command(), bitmap_command(), upcase_command()}},
+      {"Entries and bytes", {ls_command(), stat_command(), cat_command(), extract_command(), hex_command()}},
+      {"Damage and ownership", {check_command(), map_command(), whatis_command(), scan_command()}},
+      {"Deleted data", {recover_command(), carve_command()}},
+      {"Evidence for other tools", {search_command(), hash_command(), timeline_command(), dump_command()}},
+      {"To look at", {browse_command(), report_command()}},
+      {"This machine", {devices_command(), generate_command()}},
+  };
+  return kGroups;
+}
+
+const Command* find_command(std::string_view name) {
+  for (const CommandGroup& group : command_groups()) {
+    for (const Command& command : group.commands) {
+      if (command.name == name || std::ranges::find(command.aliases, name) != command.aliases.end()) return &command;
+    }
+  }
+  return nullptr;
+}
+
+std::span<const Option> global_options() {
+  using namespace option;
+  static constexpr std::array kOptions{kImage, kPartition, kOffset, kSectorSize, kGeometry, kFat,  kCodePage,
+                                       kZone,  kJson,      kColour, kVerbose,    kQuiet,    kHelp, kVersion};
+  return kOptions;
+}
+
+bool is_hex_text(std::string_view word) {
+  return !word.empty() && std::ranges::all_of(split(word, ' '), [](std::string_view group) {
+    return group.find_first_not_of("0123456789abcdefABCDEF", group.starts_with("0x") ? 2 : 0) == std::string_view::npos;
+  });
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  while (!text.empty()) {
+    parts.push_back(text.substr(0, text.find(separator)));
+    text.remove_prefix(std::min(text.size(), parts.back().size() + 1));
+  }
+  return parts;
+}
+
+}  // namespace fatinspect::app

@@ -1,0 +1,78 @@
+#include "cli/position.hpp"
+#include "commands/commands.hpp"
+#include "output/bytes.hpp"
+#include "output/hex_dump.hpp"
+#include "output/recoveries.hpp"
+
+namespace fatinspect::app {
+namespace {
+
+constexpr Option kLength{"--length", 'n', "BYTES", "How much to show (default: the sector, the cluster or the file)"};
+constexpr Option kNoSqueeze{"--no-squeeze", 0, "", "Show repeated rows instead of a *"};
+
+/// Shows `range`, whose bytes `read` passes on. Its offsets are those of a file, or else of the image.
+void dump(Session& session, Extent range, bool in_file, const std::function<void(const SourcedSink&)>& read) {
+  if (session.wants_json()) {
+    std::uint64_t position = range.offset;
+    return read([&](Bytes bytes, std::optional<Offset> source) {
+      write_bytes(session, bytes, source, in_file ? std::optional{position} : std::nullopt);
+      position += bytes.size();
+    });
+  }
+  const Layout* layout = session.raw().has_colour() ? &session.layout() : nullptr;
+  HexDump rows{session.text(), {range.offset, range.length, !session.arguments().has(kNoSqueeze), layout}};
+  read([&](Bytes bytes, std::optional<Offset> source) { rows.add(bytes, source); });
+  rows.finish();
+}
+
+void dump_entry(Session& session) {
+  const Arguments& arguments = session.arguments();
+  if (arguments.has(option::kSector) || arguments.has(option::kVolumeSector) || arguments.has(option::kCluster)) {
+    throw usage_error("with a PATH, only --at and --length choose the bytes");
+  }
+  const Entry entry = session.entry();
+  const Volume& volume = session.volume();
+  const Content content = content_for(session, entry);
+  const std::uint64_t at = arguments.number(option::kAt).value_or(0);
+  if (at > content.size())
+    throw Error(fmt::format("offset {} lies beyond the {} bytes of {}", at, content.size(), entry.path));
+  const Extent range = Extent{at, arguments.number(kLength).value_or(content.size())}.within({0, content.size()});
+  dump(session, range, true, [&](const SourcedSink& sink) { read_content(volume, content, range, sink); });
+}
+
+void run(Session& session) {
+  if (session.names_entry()) return dump_entry(session);
+  const Arguments& arguments = session.arguments();
+  const Image& image = *session.image();
+  Extent wanted = chosen_position(session).value_or(Extent{0, 512});
+  if (wanted.offset >= image.size()) {
+    throw Error(
+        fmt::format("offset {} lies beyond the end of the image, which has {} bytes", wanted.offset, image.size()));
+  }
+  wanted.length = arguments.number(kLength).value_or(wanted.length);
+  const Extent range = wanted.within({0, image.size()});
+  dump(session, range, false, [&](const SourcedSink& sink) {
+    Offset at = range.offset;
+    image.stream(range, [&](Bytes bytes) { sink(bytes, std::exchange(at, at + bytes.size())); });
+  });
+  if (range != wanted && (arguments.has(kLength) || arguments.has(option::kCluster))) {
+    session.lose(fmt::format("the end of the image comes after {} of the {} bytes", range.length, wanted.length));
+  }
+}
+
+}  // namespace
+
+Command hex_command() {
+  return {
+      .name = "hex",
+      .summary = "Dump bytes, coloured by field where they are a known structure",
+      .operands = Operands::image_and_path,
+      .options = {option::kAt, option::kSector, option::kVolumeSector, option::kCluster, option::kEntry, kLength,
+                  kNoSqueeze},
+      .examples = {{"disk.img --sector 0", "The MBR"},
+                   {"disk.img --at 0x1BE --length 64", "Its four entries"},
+                   {"disk.img /notes.txt --at 4KiB --length 256", "Part of a file; offsets then count from its start"}},
+      .run = run};
+}
+
+}  // namespace fatinspect::app

@@ -1,0 +1,118 @@
+#include <algorithm>
+#include <array>
+
+#include "commands/commands.hpp"
+#include "fatinspect/text.hpp"
+#include "output/records.hpp"
+#include "output/recoveries.hpp"
+
+namespace fatinspect::app {
+namespace {
+
+constexpr Option kLong{"--long", 'l', "", "Add the id, attributes, size, time, first cluster and short name"};
+constexpr Option kRecursive{"--recursive", 'r', "", "Descend into directories"};
+constexpr Option kDeleted{"--deleted", 'd', "", "Add deleted entries, and descend into deleted directories"};
+constexpr Option kDeletedOnly{"--deleted-only", 'D', "", "Show only deleted entries"};
+constexpr Option kAll{"--all", 'a', "", "Add labels and dot entries"};
+
+class Listing {
+ public:
+  Listing(Session& session, bool whole_paths)
+      : session_(session),
+        volume_(session.volume()),
+        whole_paths_(whole_paths),
+        long_(session.arguments().has(kLong)),
+        is_exfat_(volume_.geometry().type == FatType::exfat),
+        time_width_(std::size_t{19} + (is_exfat_                 ? 9
+                                       : session.zone().is_set() ? 6
+                                                                 : 0)),
+        id_width_(std::to_string(volume_.geometry().extent().length).size()),
+        size_width_(std::clamp<std::size_t>(id_width_, 4, is_exfat_ ? 20 : 10)),
+        cluster_width_(std::max<std::size_t>(7, std::to_string(volume_.geometry().cluster_count).size())) {
+    if (session.wants_json()) return;
+    Output& out = session.text();
+    if (!long_) return;
+    out.untrusted(fmt::format("{:>{}}  attrs  {:>{}}  {:<{}}  {:>{}}  {}name", "id", id_width_, "size", size_width_,
+                              "modified", time_width_, "cluster", cluster_width_, is_exfat_ ? "" : "short name    "),
+                  style::kFaint)
+        << '\n';
+  }
+
+  void add(const Entry& entry) {
+    const bool shows_short_name = long_ || session_.wants_json();
+    if (entry.needs_code_page ||
+        (shows_short_name && std::ranges::any_of(entry.short_name, [](char each) { return (each & 0x80) != 0; }))) {
+      session_.note_code_page(volume_);
+    }
+    if (session_.wants_json()) return write_entry(session_, entry);
+    Output& out = session_.raw();
+    if (long_) print_details(out, entry);
+    const bool directory = entry.kind == EntryKind::dir;
+    out.untrusted(whole_paths_ ? entry.path : entry.name, entry.deleted ? style::kBad
+                                                          : directory   ? style::kDirectory
+                                                                        : style::kPlain);
+    if (directory) out << '/';
+    if (entry.kind == EntryKind::label) out << (entry.has_content() ? "  (label with data)" : "  (label)");
+    if (entry.deleted)
+      out << (entry.orphan ? "  (orphan)" : entry.remnant ? "  (deleted, after the end marker)" : "  (deleted)");
+    out << '\n';
+  }
+
+ private:
+  void print_details(Output& out, const Entry& entry) const {
+    constexpr std::size_t kShortNameWidth = 12;
+    const auto modified = session_.in_zone(entry.modified);
+    out << fmt::format("{:>{}}  {}  {:>{}}  {:<{}}  {:>{}}  ", entry.id.offset, id_width_, attribute_letters(entry),
+                       entry.size, size_width_, modified ? iso8601(*modified) : "-", time_width_,
+                       entry.first_cluster.number, cluster_width_);
+    if (is_exfat_) return;
+    const std::string short_name = printable(entry.short_name);
+    (out << short_name).spaces(kShortNameWidth + 2 - std::min(kShortNameWidth, display_width(short_name)));
+  }
+
+  Session& session_;
+  const Volume& volume_;
+  bool whole_paths_;
+  bool long_;
+  bool is_exfat_;
+  std::size_t time_width_;
+  std::size_t id_width_;
+  std::size_t size_width_;
+  std::size_t cluster_width_;
+};
+
+void run(Session& session) {
+  const Arguments& arguments = session.arguments();
+  const Entry top = session.entry_or_root();
+  const bool deleted_only = arguments.has(kDeletedOnly);
+  const WalkOptions options{.recursive = arguments.has(kRecursive),
+                            .deleted = arguments.has(kDeleted) || deleted_only || top.deleted,
+                            .all = arguments.has(kAll),
+                            .on_loss = session.loss_sink(),
+                            .orphans = arguments.has(option::kOrphans)};
+  Listing listing{session, options.recursive || options.orphans || top.kind != EntryKind::dir};
+  const auto visit = [&](const Entry& entry) {
+    if (entry.deleted || !deleted_only) listing.add(entry);
+    return true;
+  };
+  if (top.kind == EntryKind::dir) {
+    session.volume().walk(top, options, visit);
+  } else {
+    visit(top);
+  }
+}
+
+}  // namespace
+
+Command ls_command() {
+  return {.name = "ls",
+          .summary = "List entries, hidden and system ones included",
+          .operands = Operands::image_and_path,
+          .options = {kLong, kRecursive, kDeleted, kDeletedOnly, kAll, option::kOrphans, option::kEntry},
+          .examples = {{"disk.img -l /DCIM", "One directory in detail"},
+                       {"disk.img -rD", "Everything that was deleted"},
+                       {"disk.img -rd --json --tz Europe/Paris", "All entries, for a script"}},
+          .run = run};
+}
+
+}  // namespace fatinspect::app

@@ -1,0 +1,142 @@
+#include "cli/position.hpp"
+#include "cli/text_input.hpp"
+#include "commands/commands.hpp"
+#include "fatinspect/text.hpp"
+#include "output/locations.hpp"
+#include "output/overview.hpp"
+#include "output/records.hpp"
+#include "output/table.hpp"
+#include "platform/console.hpp"
+
+namespace fatinspect::app {
+namespace {
+
+constexpr Option kMapfile{"--mapfile", 0, "FILE", "List what the unrescued areas of this ddrescue log hit"};
+
+std::vector<Interpretation> readings_at(Session& session, const Location& location) {
+  Buffer scratch;
+  const Volume* volume = location.region.volume;
+  return interpret(session.image()->view({location.offset, 32}, scratch),
+                   volume != nullptr ? volume->code_page() : 437);
+}
+
+void write_location(Session& session, const Location& location, std::uint64_t length = 1,
+                    std::string_view status = {}) {
+  JsonObject record = session.record("location");
+  add_location(record, location);
+  record.add("length", length).add_text("status", status);
+  record.add_object("values", [&](JsonObject& values) {
+    for (const Interpretation& reading : readings_at(session, location)) values.add(reading.name, reading.value);
+  });
+  record.end();
+}
+
+void print_location(Session& session, const Location& location) {
+  const Region& region = location.region;
+  const std::uint32_t sector_size = session.disk().table().sector_size;
+  Output& out = session.text();
+  out.untrusted(fmt::format("Offset {} (0x{:X}): byte {} of disk sector {}", location.offset, location.offset,
+                            location.offset % sector_size, location.offset / sector_size),
+                style::kTitle)
+      << "\n\n";
+  Table facts;
+  if (region.partition) facts.add({"partition", *region.partition});
+  if (region.volume != nullptr) {
+    const Geometry& geometry = region.volume->geometry();
+    facts.add({"volume", fmt::format("{}, volume sector {}", name_of(geometry.type),
+                                     (location.offset - geometry.offset) / geometry.bytes_per_sector)});
+  }
+  facts.add({"region", describe(region)});
+  if (location.cluster)
+    facts.add({region.kind == RegionKind::fat ? "entry for cluster" : "cluster", location.cluster->number});
+  if (!location.path.empty()) {
+    facts.add({location.deleted ? "probably held" : "owner",
+               fmt::format("{}{}, byte {}", location.path, location.deleted ? " (deleted)" : "",
+                           location.file_offset.value_or(0))});
+  }
+  if (const auto& field = location.field) {
+    facts.add({"field", fmt::format("{} ({}), byte {}", field->name, counted(field->raw.size(), "byte"),
+                                    location.offset - field->offset)});
+    facts.add({"value", fmt::format("{}{}{}", field->shown, field->shown.empty() ? "" : "  ", field->meaning)});
+  }
+  facts.print(out);
+
+  Buffer scratch;
+  Table readings;
+  readings.add({{"bytes", style::kName}, spaced_bytes(session.image()->view({location.offset, 16}, scratch), 16)});
+  for (const Interpretation& reading : readings_at(session, location))
+    readings.add({{reading.name, style::kName}, reading.shown});
+  readings.print(out << '\n');
+}
+
+void answer_many(Session& session) {
+  if (console::is_terminal(console::Stream::in))
+    throw usage_error("whatis needs --at, --sector, --cluster, --mapfile, or offsets on standard input");
+  std::vector<Offset> offsets;
+  std::size_t number = 0;
+  for (const std::string& line : read_lines("-")) {
+    ++number;
+    const std::string_view word = trim(line);
+    if (word.empty() || word.starts_with('#')) continue;
+    const auto offset = parse_number(word);
+    if (!offset) throw usage_error(fmt::format("line {} of standard input, '{}', is not an offset", number, word));
+    offsets.push_back(*offset);
+  }
+  for (const Offset offset : offsets) {
+    if (offset >= session.image()->size()) {
+      session.lose(fmt::format("offset {} lies beyond the end of the image", offset));
+    } else if (const Location location = session.locate(offset); session.wants_json()) {
+      write_location(session, location);
+    } else {
+      session.text().line("{}  {}", offset, describe(location));
+    }
+  }
+}
+
+void answer_mapfile(Session& session, const std::string& name) {
+  std::map<std::string, std::uint64_t> harm;
+  const auto note = [&](Extent extent, std::string_view status) {
+    const Location location = session.locate(extent.offset);
+    if (session.wants_json()) return write_location(session, location, extent.length, status);
+    const Region& region = location.region;
+    const bool owned = !location.path.empty() && region.kind != RegionKind::file_slack;
+    harm[owned ? location.path + (location.deleted ? "  (deleted)" : "") : '(' + describe(region) + ')'] +=
+        extent.length;
+  };
+  for (const BadArea& area : read_mapfile(name)) {
+    session.layout().regions(area.extent, [&](const Region& region) {
+      for (const Extent& part : session.former_owners().divide(region)) note(part, area.status);
+    });
+    if (area.extent.end() > session.image()->size()) {
+      session.lose(fmt::format("the area from byte {} reaches beyond the end of the image", area.extent.offset));
+    }
+  }
+  if (session.wants_json()) return;
+  Table table{{">bytes lost", "in"}};
+  for (const auto& [what, bytes] : harm) table.add({bytes, what});
+  table.is_empty() ? session.text().line("The mapfile has no bad areas in the image") : table.print(session.text());
+}
+
+void run(Session& session) {
+  const Arguments& arguments = session.arguments();
+  arguments.allow_one_of({option::kAt, option::kSector, option::kVolumeSector, option::kCluster, kMapfile});
+  if (const auto name = arguments.text(kMapfile)) return answer_mapfile(session, *name);
+  const auto position = arguments.text(option::kAt) == "-" ? std::nullopt : chosen_position(session);
+  if (!position) return answer_many(session);
+  const Location location = session.locate(position->offset);
+  session.wants_json() ? write_location(session, location) : print_location(session, location);
+}
+
+}  // namespace
+
+Command whatis_command() {
+  return {.name = "whatis",
+          .summary = "Say what lies at an offset, down to the field or the file, and interpret its bytes",
+          .options = {option::kAt, option::kSector, option::kVolumeSector, option::kCluster, kMapfile},
+          .examples = {{"disk.img --at 0x40000E", "One byte in detail"},
+                       {"disk.img < offsets.txt", "A line for each offset"},
+                       {"disk.img --mapfile rescue.log", "The files that bad sectors have hit"}},
+          .run = run};
+}
+
+}  // namespace fatinspect::app

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "cli/session.hpp"
+#include "fatinspect/extract.hpp"
+
+namespace fatinspect::app {
+
+/// The folder of --out, with each rename reported on standard error or as a record.
+[[nodiscard]] Destination destination_of(Session& session);
+
+}  // namespace fatinspect::app

@@ -1,0 +1,113 @@
+#include "output/picture.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "fatinspect/text.hpp"
+#include "output/overview.hpp"
+#include "output/timelines.hpp"
+
+namespace fatinspect::app {
+namespace {
+
+constexpr std::size_t kMargin = 16;
+constexpr std::size_t kCell = 9;
+constexpr std::size_t kColumns = 96;
+constexpr std::size_t kMostRows = 24;
+constexpr std::size_t kWidth = kCell * kColumns;
+constexpr std::string_view kClustersColour = "#4a5568";
+
+class Picture {
+ public:
+  /// Small parts are widened, or a boot sector could not be seen beside the clusters.
+  void add_parts(const Overview& overview) {
+    heading(fmt::format("The disk: {}, small parts widened", format_size(overview.range.length)));
+    const auto count = static_cast<double>(overview.parts.size());
+    const double least = std::min(14.0, kWidth / 2.0 / count);
+    double x = kMargin;
+    for (const Overview::Part& part : overview.parts) {
+      const double width = least + (kWidth - least * count) * static_cast<double>(part.extent.length) /
+                                       static_cast<double>(overview.range.length);
+      const std::string text =
+          fmt::format("{}{}, {}", part.partition ? fmt::format("partition {}: ", *part.partition) : "",
+                      part.description, format_size(part.extent.length));
+      body_ += fmt::format(
+          R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="36" fill="{}" stroke="#fff"><title>{} at offset {}</title></rect>)"
+          "\n",
+          x, y_, width, part.kind ? look_of(*part.kind).rgb : kClustersColour, escape_markup(text), part.extent.offset);
+      if (!part.kind && width > 7.5 * static_cast<double>(text.size()))
+        body_ += fmt::format(R"(<text x="{:.1f}" y="{}" fill="#fff">{}</text>)", x + 10, y_ + 23, escape_markup(text));
+      if (part.kind) kinds_.insert(*part.kind);
+      x += width;
+    }
+    y_ += 44;
+  }
+
+  void add_clusters(const Volume& volume, const Overview& overview) {
+    const Geometry& geometry = volume.geometry();
+    const std::uint64_t per_cell = overview.cell_bytes / geometry.cluster_bytes();
+    heading(fmt::format("{} clusters{}: {} in a cell", name_of(geometry.type),
+                        volume.partition() ? fmt::format(" of partition {}", *volume.partition()) : "",
+                        counted(per_cell, "cluster")));
+    const std::vector<RegionKind>& cells = overview.cells;
+    for (std::size_t first = 0, end = 0; first < cells.size(); first = end) {
+      for (end = first + 1; end < cells.size() && end % kColumns != 0 && cells[end] == cells[first];) ++end;
+      // A dashed line draws a whole run of cells.
+      body_ += fmt::format(
+          R"(<path d="M{} {}h{}" stroke="{}" stroke-width="8" stroke-dasharray="8 1"><title>mostly {}, from cluster {}</title></path>)"
+          "\n",
+          kMargin + first % kColumns * kCell, y_ + first / kColumns * kCell + 4, (end - first) * kCell,
+          look_of(cells[first]).rgb, name_of(cells[first]), kFirstDataCluster + first * per_cell);
+      kinds_.insert(cells[first]);
+    }
+    y_ += (cells.size() + kColumns - 1) / kColumns * kCell + 8;
+  }
+
+  void write(Output& out) {
+    constexpr std::size_t kPerRow = 6;
+    std::size_t index = 0;
+    for (const RegionKind kind : kinds_) {
+      const std::size_t x = kMargin + index % kPerRow * (kWidth / kPerRow);
+      const std::size_t y = y_ + 6 + index++ / kPerRow * 20;
+      body_ += fmt::format(
+          R"(<rect x="{}" y="{}" width="12" height="12" fill="{}"/><text x="{}" y="{}" font-size="12">{}</text>)"
+          "\n",
+          x, y, look_of(kind).rgb, x + 17, y + 11, name_of(kind));
+    }
+    out << fmt::format(
+               R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" )"
+               R"(font-family="sans-serif" font-size="13" fill="#1a202c"><title>The layout of the disk</title>)"
+               R"(<rect width="{0}" height="{1}" fill="#fff"/>)"
+               "\n",
+               kWidth + 2 * kMargin, y_ + (index + kPerRow - 1) / kPerRow * 20 + kMargin)
+        << body_ << "</svg>\n";
+  }
+
+ private:
+  void heading(std::string_view text) {
+    body_ += fmt::format(R"(<text x="{}" y="{}" font-weight="bold">{}</text>)"
+                         "\n",
+                         kMargin, y_ + 18, text);
+    y_ += 26;
+  }
+
+  std::string body_;
+  std::size_t y_ = 4;
+  std::set<RegionKind> kinds_;
+};
+
+}  // namespace
+
+void write_picture(Output& out, const Disk& disk, const Layout& layout) {
+  const Extent image{0, disk.image().size()};
+  Picture picture;
+  picture.add_parts(survey(layout, image, 1));
+  for (const Volume& volume : layout.volumes()) {
+    const Extent clusters = volume.geometry().data_area().within(image);
+    if (clusters.length != 0)
+      picture.add_clusters(volume, survey(layout, clusters, kColumns * kMostRows, volume.geometry().cluster_bytes()));
+  }
+  picture.write(out);
+}
+
+}  // namespace fatinspect::app

@@ -1,0 +1,13 @@
+// The disk's layout and its cluster maps, as SVG.
+#pragma once
+
+#include "fatinspect/disk.hpp"
+#include "fatinspect/layout.hpp"
+#include "output/output.hpp"
+
+namespace fatinspect::app {
+
+/// One <svg> element, which stands alone or inside HTML.
+void write_picture(Output& out, const Disk& disk, const Layout& layout);
+
+}  // namespace fatinspect::app

@@ -1,0 +1,83 @@
+#include "program.hpp"
+
+#include <exception>
+#include <new>
+
+#include "cli/help.hpp"
+#include "cli/session.hpp"
+#include "fatinspect/text.hpp"
+#include "platform/console.hpp"
+
+namespace fatinspect::app {
+namespace {
+
+bool wants_colour(const Arguments& arguments) {
+  const std::string when = arguments.text(option::kColour).value_or("auto");
+  if (when == "never" || (when == "auto" && console::environment("NO_COLOR"))) return false;
+  return console::understands_colour(console::Stream::out) || when == "always";
+}
+
+Exit run_command(const Arguments& arguments, Output& out) {
+  Session session{arguments, out};
+  try {
+    arguments.command->run(session);
+    session.finish();
+  } catch (const ClosedPipe&) {
+    // The reader has all that it wants.
+  } catch (const Error&) {
+    // What was found before the failure still counts, and an image that changed is the truer cause.
+    session.finish();
+    throw;
+  }
+  return session.exit_code();
+}
+
+Exit run(const std::vector<std::string>& words) {
+  const Arguments arguments = parse_arguments(words);
+  set_log_level(arguments.has(option::kQuiet)     ? LogLevel::error
+                : arguments.has(option::kVerbose) ? LogLevel::detail
+                                                  : LogLevel::note);
+  Output out{write_standard_output, wants_colour(arguments)};
+  if (arguments.has(option::kVersion)) {
+    print_version(out);
+  } else if (arguments.has(option::kHelp)) {
+    print_help(out, arguments.command);
+  } else if (arguments.command == nullptr) {
+    throw usage_error("no command given; fatinspect --help lists them");
+  } else {
+    return run_command(arguments, out);
+  }
+  out.flush();
+  return Exit::done;
+}
+
+/// Only a usage error has lines of its own; in any other, a line break comes from the image.
+void report(const Error& error) {
+  std::string message;
+  for (const std::string_view line : split(error.what(), error.kind() == Error::Kind::usage ? '\n' : '\0')) {
+    message += (message.empty() ? "" : "\n") + printable(line);
+  }
+  log(LogLevel::error, message);
+}
+
+Exit run_guarded(const std::vector<std::string>& words) {
+  try {
+    return run(words);
+  } catch (const ClosedPipe&) {
+    return Exit::done;
+  } catch (const Error& error) {
+    report(error);
+    return error.kind() == Error::Kind::usage ? Exit::usage : Exit::failed;
+  } catch (const std::bad_alloc&) {
+    log(LogLevel::error, "out of memory");
+  } catch (const std::exception& error) {
+    log(LogLevel::error, printable(error.what()));
+  }
+  return Exit::failed;
+}
+
+}  // namespace
+
+int run_program(const std::vector<std::string>& words) { return static_cast<int>(run_guarded(words)); }
+
+}  // namespace fatinspect::app
