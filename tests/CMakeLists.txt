@@ -1,0 +1,51 @@
+# Unit tests: GoogleTest, on volumes built in memory.
+file(GLOB unit_sources CONFIGURE_DEPENDS support/*.cpp unit/*.cpp)
+add_executable(unit_tests ${unit_sources})
+fatinspect_set_options(unit_tests)
+fatinspect_precompile(unit_tests <gmock/gmock.h>)
+target_include_directories(unit_tests PRIVATE . "${PROJECT_SOURCE_DIR}/libfatinspect/src")
+target_link_libraries(unit_tests PRIVATE fatinspect::fatinspect fmt::fmt ZLIB::ZLIB GTest::gmock_main)
+target_compile_definitions(unit_tests PRIVATE FATINSPECT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Tests gain nothing from the optimiser, which would triple the time that they take to compile.
+target_compile_options(unit_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+add_test(NAME unit COMMAND unit_tests --gtest_brief=1)
+
+if(FATINSPECT_FUZZ)
+  add_subdirectory(fuzz)
+endif()
+
+# A library to preload, which makes reads fail as bad sectors do.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT FATINSPECT_SANITIZE AND TARGET fatinspect)
+  add_library(bad_sectors MODULE cli/bad_sectors.cpp)
+  fatinspect_set_options(bad_sectors)
+  target_link_libraries(bad_sectors PRIVATE ${CMAKE_DL_LIBS})
+endif()
+
+# Command-line and property tests: Python's unittest, driving the program.
+if(NOT TARGET fatinspect)
+  return()
+endif()
+
+# The browser's state, without a terminal.
+add_executable(browse_tests browse/browser_test.cpp)
+fatinspect_set_options(browse_tests)
+target_link_libraries(browse_tests PRIVATE fatinspect_app GTest::gmock_main)
+target_compile_definitions(browse_tests PRIVATE FATINSPECT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(browse_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+add_test(NAME browse COMMAND browse_tests --gtest_brief=1)
+
+# The tests use modules from the system's packages, which another Python on the PATH would not see.
+if(NOT Python3_EXECUTABLE AND EXISTS /usr/bin/python3)
+  set(Python3_EXECUTABLE /usr/bin/python3)
+endif()
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" cli/test_*.py property/test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "/test_(.*)\\.py" ".\\1" name "${script}")
+  add_test(NAME ${name} COMMAND "${Python3_EXECUTABLE}" -B -m unittest -v "${script}"
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "FATINSPECT=$<TARGET_FILE:fatinspect>;FATINSPECT_RUNNER=${emulator};FATINSPECT_SANITIZE=${FATINSPECT_SANITIZE}"
+    TIMEOUT 1200)
+endforeach()

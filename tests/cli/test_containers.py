@@ -1,0 +1,106 @@
+"""Every container gives the raw image's bytes, and names what is missing from it."""
+import hashlib
+import random
+import unittest
+
+from harness import SAMPLE, Case, features, needs, tool
+
+
+def built_with(*names):
+    return unittest.skipUnless(features().issuperset(names), f"built without {' or '.join(names)}")
+
+
+class Containers(Case):
+    def setUp(self):
+        super().setUp()
+        self.data = SAMPLE.read_bytes()[:1 << 20] + random.Random(1).randbytes(3 << 20)
+        self.raw = self.tmp / "raw.img"
+        self.raw.write_bytes(self.data)
+
+    def assert_reads_right(self, path, format):
+        self.assertEqual(self.records("info", path, kind="image")[0]["format"], format)
+        self.assertEqual(self.records("hash", path, "--whole")[0]["md5"], hashlib.md5(self.data).hexdigest())
+        self.assertEqual(self.fatinspect("cat", path, "/README.TXT").stdout, b"A sample volume for fatinspect.\n")
+
+    def acquire(self, *options):
+        tool("ewfacquire", "-u", "-q", "-S", "1MiB", "-C", "case 7", "-d", "sha1", *options, "-t", self.tmp / "x", self.raw)
+        return self.tmp / "x.E01"
+
+    def test_split_raw(self):
+        for number, (first, second, *options) in enumerate([("001", "002", "-a3", "--numeric-suffixes=1"), ("000", "001", "-a3", "-d"), ("aa", "ab")]):
+            stem = self.tmp / f"s{number}"
+            tool("split", "-b", "70001", *options, self.raw, f"{stem}.")
+            self.assert_reads_right(f"{stem}.{first}", "split raw")
+            self.assertIn(f"s{number}.{first}", self.refusal("ls", f"{stem}.{second}"))
+            stem.with_suffix("." + second).write_bytes(b"cut")
+            self.assertIn("is shorter", self.refusal("ls", f"{stem}.{first}"))
+            stem.with_suffix("." + second).unlink()
+            self.assertIn(f"s{number}.{second} is missing", self.refusal("ls", f"{stem}.{first}"))
+
+    @built_with("vhd", "vmdk", "qcow")
+    @needs("qemu-img")
+    def test_virtual_disks_are_known_by_content(self):
+        for number, (kind, options, name) in enumerate([
+                ("vpc", "force_size=on", "VHD"), ("vpc", "force_size=on,subformat=fixed", "VHD"), ("vhdx", "block_size=1M", "VHDX"),
+                ("vmdk", "subformat=monolithicSparse", "VMDK"), ("vmdk", "subformat=twoGbMaxExtentFlat", "VMDK"),
+                ("vmdk", "subformat=streamOptimized", "VMDK"), ("qcow2", "compat=1.1", "QCOW"), ("qcow2", "compat=0.10", "QCOW")]):
+            with self.subTest(kind, options=options):
+                tool("qemu-img", "convert", "-f", "raw", "-O", kind, "-o", options, self.raw, self.tmp / f"{number}.disk")
+                self.assert_reads_right((self.tmp / f"{number}.disk").rename(self.tmp / f"{number}.renamed"), name)
+
+    @built_with("vmdk", "qcow")
+    @needs("qemu-img", "qemu-io")
+    def test_a_parent_is_followed_or_named(self):
+        self.data = self.data[:2 << 20] + b"\x55" * 4096 + self.data[(2 << 20) + 4096:]
+        for kind, name in (("qcow2", "QCOW"), ("vmdk", "VMDK")):
+            with self.subTest(kind):
+                base, top = self.tmp / f"base.{kind}", self.tmp / f"top.{kind}"
+                tool("qemu-img", "convert", "-f", "raw", "-O", kind, self.raw, base)
+                tool("qemu-img", "create", "-f", kind, "-F", kind, "-b", base, top)
+                tool("qemu-io", "-c", "write -P 0x55 2M 4k", top)
+                self.assert_reads_right(top, name)
+                base.unlink()
+                self.assertIn(f"base.{kind}, which is missing", self.refusal("ls", top))
+
+    @built_with("qcow")
+    @needs("qemu-img")
+    def test_qcow_features_are_read_right_or_refused(self):
+        zeroed = self.data[:2 << 20] + bytes(65536) + self.data[(2 << 20) + 65536:]
+        for number, (options, change, data) in enumerate([(["-c"], None, self.data), (["-c", "-o", "compression_type=zstd"], None, self.data),
+                                                          (["-o", "extended_l2=on"], None, self.data), ([], "write -z 2M 64k", zeroed)]):
+            with self.subTest(options=options, change=change):
+                disk = self.tmp / f"{number}.qcow2"
+                tool("qemu-img", "convert", "-f", "raw", "-O", "qcow2", *options, self.raw, disk)
+                if change:
+                    tool("qemu-io", "-c", change, disk)
+                done = self.fatinspect("hash", disk, "--whole", "--algo", "md5", exit=(0, 3))
+                may_refuse = "-o" in options and done.returncode != 0
+                self.assertIn(b"qemu-img convert" if may_refuse else hashlib.md5(data).hexdigest().encode(), done.stdout + done.stderr)
+
+    @built_with("ewf")
+    @needs("ewfacquire", "ewfverify")
+    def test_e01_verifies_as_ewfverify_does(self):
+        first = self.acquire("-c", "fast")
+        self.assert_reads_right(first, "E01")
+        self.assertIn({"name": "case_number", "value": "case 7"}, self.records("info", first, kind="image")[0]["acquisition"])
+        (record,) = self.records("hash", first, "--verify")
+        theirs = tool("ewfverify", "-q", "-d", "sha1", first).decode()
+        self.assertTrue(record["verified"] and record["md5"] in theirs and record["sha1"] in theirs)
+        self.assertIn("give the first", self.refusal("ls", self.tmp / "x.E02"))
+        (self.tmp / "x.E02").unlink()
+        self.assertIn("x.E02, is missing", self.refusal("ls", first))
+
+    @built_with("ewf")
+    @needs("ewfacquire", "ewfverify")
+    def test_a_bad_e01_chunk_counts_as_unreadable(self):
+        first = self.acquire("-c", "none")
+        first.write_bytes(first.read_bytes().replace(b"A sample volume", b"A tampered disk"))
+        done = self.fatinspect("hex", first, "--sector", "131", exit=4)
+        self.assertNotIn(b"tampered", done.stdout)
+        self.assertIn(b"unreadable, and taken as zeros: disk sectors 131", done.stderr)
+        self.assertFalse(self.records("hash", "--verify", first, exit=1)[0]["verified"])
+        self.assertRaises(AssertionError, tool, "ewfverify", "-q", first)
+
+    def test_a_feature_that_is_not_built_in_is_named(self):
+        self.raw.write_bytes(b"QFI\xFB" + bytes(999))
+        self.assertIn("cannot read the container" if "qcow" in features() else "feature 'qcow'", self.refusal("ls", self.raw))

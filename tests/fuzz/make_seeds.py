@@ -1,0 +1,76 @@
+#!/usr/bin/env python3
+"""Cuts the images in testdata/ down to seeds for each fuzzer.
+
+usage: make_seeds.py FOLDER
+"""
+import random
+import struct
+import subprocess
+import sys
+from pathlib import Path
+
+sys.dont_write_bytecode = True
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from property import aging  # noqa: E402
+
+TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
+
+
+def compact(volume: bytes) -> bytes:
+    """The same FAT volume with FATs of two sectors and a small root, so that most of the seed is worth changing."""
+    reserved, root_entries, fat16_size, fat32_size = struct.unpack_from("<HxH3xH12xI", volume, 14)
+    fat_size = fat16_size or fat32_size
+    head = bytearray(volume[:reserved * 512])
+    fat = volume[reserved * 512:][:1024]
+    root = (reserved + 2 * fat_size) * 512
+    if fat16_size:
+        # With so few clusters it becomes FAT12, so the entries are packed anew.
+        words = [word & 0xFFF for (word,) in struct.iter_unpack("<H", fat)]
+        fat = b"".join((low | high << 12).to_bytes(3, "little") for low, high in zip(words[::2], words[1::2])).ljust(1024, b"\0")
+        struct.pack_into("<HHxH", head, 17, 16, 70, 2)
+        head[21] = fat[0]
+        return bytes(head) + 2 * fat + volume[root:][:512] + volume[root + 32 * root_entries:][:64 * 512]
+    for boot in (0, 6 * 512):
+        struct.pack_into("<II", head, boot + 32, reserved + 4 + 40, 2)
+    return bytes(head) + 2 * fat + volume[root:][:40 * 512]
+
+
+def gpt_disk(folder: Path) -> bytes:
+    path = folder / "gpt.tmp"
+    path.write_bytes(bytes(32 << 10))
+    subprocess.run(["sfdisk", "-q", path], input=b"label: gpt\ntable-length: 4\nfirst-lba: 4\n8,8\n20,8\n", check=True)
+    data = path.read_bytes()
+    path.unlink()
+    return data
+
+
+def formats() -> list[bytes]:
+    """One small file of each kind that has a validator."""
+    rng = random.Random(1)
+    small = aging.picture(rng).resize((40, 32))
+    box = b"\0\0\0\x10ftypisom\0\0\0\0\0\0\0\x18moov\0\0\0\x10trak\0\0\0\x08tkhd\0\0\0\x0cmdatdata"
+    return [*(aging.encoded(small, kind) for kind in ("JPEG", "PNG", "PDF")), aging.encoded(small, "JPEG", progressive=True), box,
+            *(min((aging.MAKERS[kind](rng) for _ in range(30)), key=len) for kind in ("zip", "gz", "pdf", "wav"))]
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    disk, fat32, exfat = ((TESTDATA / name).read_bytes() for name in ("sample.img", "fat32.img", "exfat.img"))
+    volumes = [compact(disk[64 * 512:]), compact(fat32), exfat[:84 << 10]]
+    mbr = disk[:454] + struct.pack("<II", 1, 70) + disk[462:512]
+    extended = mbr[:450] + b"\x05" + mbr[451:] + mbr + volumes[0][:4096]
+    seeds = {
+        "partition": [disk[:34 << 10], extended, gpt_disk(folder)],
+        "boot": [*volumes, *(bytes(512) + volume[512:] for volume in volumes), disk[64 * 512:][:4096]],
+        "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
+        "validator": formats(),
+        "volume": [*volumes, mbr + volumes[0]],
+    }
+    for target, inputs in seeds.items():
+        (folder / target).mkdir(exist_ok=True)
+        for number, data in enumerate(inputs):
+            (folder / target / f"seed-{number}").write_bytes(data)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

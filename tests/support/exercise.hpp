@@ -1,0 +1,22 @@
+// Puts an image through the library, for the fuzzers and for the property test that damages volumes.
+// Error is the one allowed outcome besides an answer; a broken promise throws std::logic_error.
+#pragma once
+
+#include "fatinspect/disk.hpp"
+
+namespace fatinspect::test {
+
+void exercise_partitions(const Disk& disk);
+void exercise_boot(const Volume& volume);
+void exercise_directories(const Volume& volume);
+
+/// Asserts that the regions cover the image exactly once.
+void exercise_layout(const Disk& disk);
+
+/// All of the above, with the checks and the other analyses.
+void exercise_everything(const Disk& disk);
+
+/// Runs `action`, which may throw Error.
+void tolerate(const std::function<void()>& action);
+
+}  // namespace fatinspect::test
