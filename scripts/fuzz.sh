@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Runs the libFuzzer targets under AddressSanitizer and UBSan. Inputs that fail are left in build/sanitize/fuzz/.
+# usage: fuzz.sh [SECONDS_EACH [TARGET...]]     the default is 600 seconds for every target
+set -euo pipefail
+cd "$(dirname "$0")/.."
+export PATH=$PATH:/usr/sbin:/sbin
+
+seconds=${1:-600}
+targets=("${@:2}")
+[ ${#targets[@]} -gt 0 ] || mapfile -t targets < <(find tests/fuzz -name 'fuzz_*.cpp' | sed 's/.*fuzz_//; s/\.cpp//' | sort)
+scripts/install-packages.sh build test lint
+cmake --preset sanitize >/dev/null
+cmake --build --preset sanitize --target "${targets[@]/#/fuzz_}" >/dev/null
+work=build/sanitize/fuzz
+/usr/bin/python3 tests/fuzz/make_seeds.py $work
+for target in "${targets[@]}"; do
+  if ! "build/sanitize/tests/fuzz/fuzz_$target" "$work/$target" -max_total_time="$seconds" -timeout=25 -rss_limit_mb=2048 \
+      -malloc_limit_mb=256 -artifact_prefix="$work/$target-" >"$work/$target.log" 2>&1; then
+    tail -n 60 "$work/$target.log"
+    exit 1
+  fi
+  echo "$target: $(grep '^Done' "$work/$target.log")"
+done
