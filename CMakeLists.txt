@@ -15,6 +15,7 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/CompilerOptions.cmake)
+include(cmake/LateLoading.cmake)
 include(third_party/Dependencies.cmake)
 
 add_subdirectory(libfatinspect)

@@ -16,7 +16,9 @@ foreach(name EWF VHDI VMDK QCOW RE2)
   target_compile_definitions(libfatinspect PRIVATE FATINSPECT_HAS_${name}=${FATINSPECT_HAS_${name}})
   target_include_directories(libfatinspect SYSTEM PRIVATE ${${name}_INCLUDE_DIRS})
 endforeach()
+target_include_directories(libfatinspect SYSTEM PRIVATE ${OPENSSL_INCLUDE_DIR})
 target_compile_definitions(libfatinspect PRIVATE
+  ${FATINSPECT_IMPORT_DEFINITIONS}
   FATINSPECT_VERSION="${PROJECT_VERSION}"
   FATINSPECT_HAS_DATE=$<TARGET_EXISTS:date::date-tz>
   FATINSPECT_HAS_ZONES=$<OR:$<TARGET_EXISTS:date::date-tz>,$<BOOL:${MSVC}>>)

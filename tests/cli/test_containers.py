@@ -1,9 +1,10 @@
 """Every container gives the raw image's bytes, and names what is missing from it."""
 import hashlib
 import random
+import re
 import unittest
 
-from harness import SAMPLE, Case, features, needs, tool
+from harness import BINARY, SAMPLE, Case, features, needs, tool
 
 
 def built_with(*names):
@@ -25,6 +26,18 @@ class Containers(Case):
     def acquire(self, *options):
         tool("ewfacquire", "-u", "-q", "-S", "1MiB", "-C", "case 7", "-d", "sha1", *options, "-t", self.tmp / "x", self.raw)
         return self.tmp / "x.E01"
+
+    @built_with("ewf")
+    @needs("ewfacquire", "ldd")
+    def test_a_library_that_cannot_be_loaded_costs_only_its_own_job(self):
+        if b"libewf" in tool("ldd", BINARY):
+            self.skipTest("built to load every library at the start")
+        evidence, env = self.acquire(), {"LD_LIBRARY_PATH": str(self.tmp)}
+        for name in re.findall(rb"lib(?:ewf|crypto)\.so[.\d]+", BINARY.read_bytes()):
+            (self.tmp / name.decode()).write_text("not a library")
+        self.assertRegex(self.refusal("ls", evidence, env=env), r"needs the library libewf\.so.*install its package")
+        self.assertRegex(self.refusal("hash", self.raw, "--json", env=env), r"needs the library libcrypto\.so")
+        self.assertIn(b"README.TXT", self.fatinspect("ls", self.raw, env=env).stdout)
 
     def test_split_raw(self):
         for number, (first, second, *options) in enumerate([("001", "002", "-a3", "--numeric-suffixes=1"), ("000", "001", "-a3", "-d"), ("aa", "ab")]):

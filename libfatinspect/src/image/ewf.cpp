@@ -11,6 +11,7 @@
 #include "image/block_image.hpp"
 #include "image/libyal.hpp"
 #include "image/raw_image.hpp"
+#include "platform/shared_library.hpp"
 
 namespace fatinspect {
 namespace {
@@ -18,8 +19,27 @@ namespace {
 using libyal::Object;
 namespace fs = std::filesystem;
 
-constexpr libyal::Library kLibrary{libewf_handle_initialize, libewf_handle_free, libewf_error_backtrace_sprint,
-                                   libewf_error_free, ""};
+FATINSPECT_IMPORT(EWF, libewf_error_backtrace_sprint);
+FATINSPECT_IMPORT(EWF, libewf_error_free);
+FATINSPECT_IMPORT(EWF, libewf_handle_free);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_acquiry_error);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_bytes_per_sector);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_checksum_error);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_md5_hash);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_media_size);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_number_of_acquiry_errors);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_number_of_checksum_errors);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_sha1_hash);
+FATINSPECT_IMPORT(EWF, libewf_handle_get_utf8_header_value);
+FATINSPECT_IMPORT(EWF, libewf_handle_initialize);
+FATINSPECT_IMPORT(EWF, libewf_handle_open);
+FATINSPECT_IMPORT(EWF, libewf_handle_read_buffer);
+FATINSPECT_IMPORT(EWF, libewf_handle_seek_offset);
+FATINSPECT_IMPORT(EWF, libewf_handle_set_header_values_date_format);
+
+libyal::Library library() {
+  return {libewf_handle_initialize, libewf_handle_free, libewf_error_backtrace_sprint, libewf_error_free, ""};
+}
 
 /// E01 to E99, then EAA to EZZ, FAA and so on.
 fs::path segment_after(const fs::path& path) {
@@ -65,7 +85,7 @@ std::vector<fs::path> find_segments(const fs::path& first) {
 
 class EwfSource final : public BlockSource {
  public:
-  explicit EwfSource(const std::vector<fs::path>& paths) : handle_(kLibrary, paths.front()) {
+  explicit EwfSource(const std::vector<fs::path>& paths) : handle_(library(), paths.front()) {
     std::vector<char*> names;
     names.reserve(paths.size());
     for (const fs::path& path : paths) names.push_back(const_cast<char*>(path.c_str()));
@@ -117,7 +137,7 @@ class EwfSource final : public BlockSource {
   [[nodiscard]] Object* get() const { return handle_.get(); }
 
   template <typename Count, typename Item>
-  std::vector<Extent> list_errors(Count count_errors, Item get_error) const {
+  std::vector<Extent> list_errors(const Count& count_errors, const Item& get_error) const {
     std::uint32_t count = 0;
     count_errors(get(), &count, nullptr);
     std::vector<Extent> extents;

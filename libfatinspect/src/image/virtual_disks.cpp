@@ -7,6 +7,7 @@
 #include "image/libyal.hpp"
 #include "image/qcow_zeros.hpp"
 #include "image/raw_image.hpp"
+#include "platform/shared_library.hpp"
 
 #if FATINSPECT_HAS_VHDI
 #include <libvhdi.h>
@@ -29,6 +30,51 @@ namespace {
 
 using libyal::Handle;
 using libyal::Object;
+
+#if FATINSPECT_HAS_VHDI
+FATINSPECT_IMPORT(VHDI, libvhdi_error_backtrace_sprint);
+FATINSPECT_IMPORT(VHDI, libvhdi_error_free);
+FATINSPECT_IMPORT(VHDI, libvhdi_file_free);
+FATINSPECT_IMPORT(VHDI, libvhdi_file_get_media_size);
+FATINSPECT_IMPORT(VHDI, libvhdi_file_get_utf8_parent_filename);
+FATINSPECT_IMPORT(VHDI, libvhdi_file_initialize);
+FATINSPECT_IMPORT(VHDI, libvhdi_file_open);
+FATINSPECT_IMPORT(VHDI, libvhdi_file_read_buffer_at_offset);
+FATINSPECT_IMPORT(VHDI, libvhdi_file_set_parent_file);
+#endif
+#if FATINSPECT_HAS_VMDK
+FATINSPECT_IMPORT(VMDK, libvmdk_error_backtrace_sprint);
+FATINSPECT_IMPORT(VMDK, libvmdk_error_free);
+FATINSPECT_IMPORT(VMDK, libvmdk_extent_descriptor_free);
+FATINSPECT_IMPORT(VMDK, libvmdk_extent_descriptor_get_utf8_filename);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_free);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_get_extent_descriptor);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_get_media_size);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_get_number_of_extents);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_get_utf8_parent_filename);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_initialize);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_open);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_open_extent_data_files_file_io_pool);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_read_buffer_at_offset);
+FATINSPECT_IMPORT(VMDK, libvmdk_handle_set_parent_handle);
+FATINSPECT_IMPORT(BFIO, libbfio_file_initialize);
+FATINSPECT_IMPORT(BFIO, libbfio_file_set_name);
+FATINSPECT_IMPORT(BFIO, libbfio_pool_free);
+FATINSPECT_IMPORT(BFIO, libbfio_pool_initialize);
+FATINSPECT_IMPORT(BFIO, libbfio_pool_set_handle);
+#endif
+#if FATINSPECT_HAS_QCOW
+FATINSPECT_IMPORT(QCOW, libqcow_error_backtrace_sprint);
+FATINSPECT_IMPORT(QCOW, libqcow_error_free);
+FATINSPECT_IMPORT(QCOW, libqcow_file_free);
+FATINSPECT_IMPORT(QCOW, libqcow_file_get_encryption_method);
+FATINSPECT_IMPORT(QCOW, libqcow_file_get_media_size);
+FATINSPECT_IMPORT(QCOW, libqcow_file_get_utf8_backing_filename);
+FATINSPECT_IMPORT(QCOW, libqcow_file_initialize);
+FATINSPECT_IMPORT(QCOW, libqcow_file_open);
+FATINSPECT_IMPORT(QCOW, libqcow_file_read_buffer_at_offset);
+FATINSPECT_IMPORT(QCOW, libqcow_file_set_parent_file);
+#endif
 
 constexpr std::string_view kAdvice = " If it is whole, qemu-img convert can make a raw image of it.";
 

@@ -6,11 +6,24 @@
 #include <array>
 
 #include "fatinspect/text.hpp"
+#include "platform/shared_library.hpp"
 
 namespace fatinspect {
+namespace {
+
+FATINSPECT_IMPORT(CRYPTO, EVP_DigestFinal_ex);
+FATINSPECT_IMPORT(CRYPTO, EVP_DigestInit_ex);
+FATINSPECT_IMPORT(CRYPTO, EVP_DigestUpdate);
+FATINSPECT_IMPORT(CRYPTO, EVP_MD_CTX_free);
+FATINSPECT_IMPORT(CRYPTO, EVP_MD_CTX_new);
+FATINSPECT_IMPORT(CRYPTO, EVP_md5);
+FATINSPECT_IMPORT(CRYPTO, EVP_sha1);
+FATINSPECT_IMPORT(CRYPTO, EVP_sha256);
+
+}  // namespace
 
 struct Digest::Context {
-  std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> handle{EVP_MD_CTX_new(), EVP_MD_CTX_free};
+  std::unique_ptr<EVP_MD_CTX, void (*)(EVP_MD_CTX*)> handle{EVP_MD_CTX_new(), EVP_MD_CTX_free};
 };
 
 Digest::Digest(Algorithm algorithm) : context_(std::make_unique<Context>()) {
