@@ -25,6 +25,75 @@ class Extraction : public testing::Test {
   std::vector<std::string> renamed_;
 };
 
+/// Notes where content is read, and gives up at one place.
+class WatchedImage final : public Image {
+ public:
+  explicit WatchedImage(Buffer bytes) : Image(bytes.size(), {.format = "device"}), bytes_(std::move(bytes)) {}
+
+  mutable std::vector<Offset> reads;
+  std::optional<Offset> fatal;
+
+ private:
+  Bytes fetch(Extent extent, Buffer& /*scratch*/) const override {
+    if (extent.offset == fatal) throw Error("the medium is gone");
+    reads.push_back(extent.offset);
+    return Bytes{bytes_}.subspan(extent.offset, extent.length);
+  }
+
+  Buffer bytes_;
+};
+
+class ScatteredFiles : public testing::Test {
+ protected:
+  ScatteredFiles() {
+    for (const auto& [name, cluster] : {std::pair{"A", 30U}, {"B", 10U}, {"C", 20U}})
+      builder_.add({.name = short_name(name), .clusters = {cluster}, .data = name});
+    image_ = std::make_shared<WatchedImage>(builder_.bytes);
+  }
+
+  void extract_all() {
+    const Volume volume = Disk{image_}.open();
+    image_->reads.clear();
+    extract(volume, volume.root(),
+            {.destination = {.folder = folder_ / "out"},
+             .on_file = [&](const ExtractedFile& file) { files_.push_back(file.file); }});
+  }
+
+  VolumeBuilder builder_;
+  TemporaryFolder folder_;
+  std::shared_ptr<WatchedImage> image_;
+  std::vector<std::string> files_;
+};
+
+TEST_F(ScatteredFiles, AreReadInDiskOrderAndReportedInTreeOrder) {
+  extract_all();
+  std::erase_if(image_->reads, [&](Offset offset) { return offset < builder_.at(10); });
+  EXPECT_THAT(image_->reads, ElementsAre(builder_.at(10), builder_.at(20), builder_.at(30)));
+  EXPECT_THAT(files_, ElementsAre("A", "B", "C"));
+}
+
+TEST_F(ScatteredFiles, ThatWereWrittenBeforeAFailureAreStillReported) {
+  image_->fatal = builder_.at(20);
+  EXPECT_EQ(error_of([&] { extract_all(); }), "the medium is gone");
+  EXPECT_THAT(files_, ElementsAre("B"));
+  EXPECT_EQ(read_file(folder_ / "out/B"), "B");
+  EXPECT_FALSE(std::filesystem::exists(folder_ / "out/C"));
+}
+
+TEST(LargeFragments, KeepTheirPlaceBesideSmallOnesAndZeros) {
+  VolumeBuilder builder{{.type = FatType::exfat, .clusters = 900}};
+  Clusters clusters;
+  for (const Clusters& part : {range(500, 200), range(20, 3), range(100, 300)})
+    clusters.insert(clusters.end(), part.begin(), part.end());
+  const std::string data = noise(503 * 512 - 7);
+  constexpr std::size_t kValid = 200'001;
+  builder.add({.name = "film", .clusters = clusters, .data = data, .valid_size = kValid});
+  const TemporaryFolder folder;
+  const Volume volume = Disk{open_image(folder.write("card.img", builder.bytes))}.open();
+  extract(volume, volume.root(), {.destination = {.folder = folder / "out"}});
+  EXPECT_TRUE(read_file(folder / "out/film") == data.substr(0, kValid) + std::string(data.size() - kValid, '\0'));
+}
+
 TEST(SafeNames, ChangeOnlyWhatSomeSystemWouldMisread) {
   const std::vector<std::pair<std::string, std::string>> cases{
       {"报告 1.txt", "报告 1.txt"}, {"..", "__"},       {".", "_"},       {"a/b\\c", "a_b_c"},

@@ -1,18 +1,41 @@
 #include "fatinspect/extract.hpp"
 
 #include "export/output_folder.hpp"
+#include "image/raw_image.hpp"
 #include "volume/file_pass.hpp"
 
 namespace fatinspect {
+namespace {
+
+/// Leaves to the kernel as much of `extent` as it takes, and returns the rest.
+Extent copy_in_kernel(const Image& image, Extent extent, platform::PendingFile& out,
+                      const std::function<void(std::uint64_t)>& advance) {
+  // A short copy costs more to set up than it saves, and a long one would hold up the progress bar.
+  constexpr std::uint64_t kLeast = std::uint64_t{64} << 10;
+  constexpr std::uint64_t kMost = std::uint64_t{16} << 20;
+  const platform::InputFile* file = plain_file_of(image);
+  while (file != nullptr && extent.length >= kLeast) {
+    const std::uint64_t copied = out.copy_from(*file, {extent.offset, std::min(extent.length, kMost)});
+    if (copied == 0) break;
+    advance(copied);
+    extent = {extent.offset + copied, extent.length - copied};
+  }
+  return extent;
+}
+
+}  // namespace
 
 void extract(const Volume& volume, const Entry& entry, const ExtractOptions& options) {
   OutputFolder folder{options.destination, volume.image()};
   const auto write = [&](FileJob& job, const std::function<void(std::uint64_t)>& advance) {
     folder.write(job.file, job.modified, [&](platform::PendingFile& out) {
-      volume.read(job.content, [&](Bytes bytes) {
-        out.write(bytes);
-        advance(bytes.size());
-      });
+      for (Content::Piece piece : job.content.pieces) {
+        if (!piece.zeros) piece.extent = copy_in_kernel(volume.image(), piece.extent, out, advance);
+        volume.read({.pieces = {piece}}, [&](Bytes bytes) {
+          out.write(bytes);
+          advance(bytes.size());
+        });
+      }
     });
   };
   const auto report = [&](FileJob& job) {

@@ -2,7 +2,6 @@
 
 #include "fatinspect/text.hpp"
 #include "image/block_image.hpp"
-#include "platform/file.hpp"
 
 namespace fatinspect {
 namespace {
@@ -16,6 +15,8 @@ class MappedImage final : public Image {
  public:
   MappedImage(std::unique_ptr<InputFile> file, std::unique_ptr<Mapping> mapping, ImageInfo info)
       : Image(file->size(), std::move(info)), file_(std::move(file)), mapping_(std::move(mapping)) {}
+
+  [[nodiscard]] const InputFile& file() const { return *file_; }
 
   [[nodiscard]] Offset skip_hole(Offset offset) const override { return file_->skip_hole(offset); }
 
@@ -62,6 +63,11 @@ class FileSource final : public BlockSource {
 };
 
 }  // namespace
+
+const InputFile* plain_file_of(const Image& image) {
+  const auto* mapped = dynamic_cast<const MappedImage*>(&image);
+  return mapped == nullptr ? nullptr : &mapped->file();
+}
 
 std::shared_ptr<const Image> open_raw(const std::filesystem::path& path) {
   auto file = std::make_unique<InputFile>(path);

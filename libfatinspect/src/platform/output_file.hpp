@@ -44,6 +44,10 @@ class PendingFile {
 
   void write(Bytes bytes);
 
+  /// Has the kernel append `extent` of `source`, and returns how many of its bytes that was. It may be none, for any
+  /// reason and without an error: reading and writing the rest then works, or names the cause.
+  [[nodiscard]] std::uint64_t copy_from(const InputFile& source, Extent extent);
+
   /// Gives the file its name. Throws if something has that name by now.
   void commit(std::optional<FileTime> modified);
 

@@ -1,6 +1,8 @@
 #include "volume/file_pass.hpp"
 
+#include <algorithm>
 #include <atomic>
+#include <numeric>
 #include <thread>
 
 #include "base/findings.hpp"
@@ -21,6 +23,39 @@ std::uint64_t total_size(const Volume& volume, const Entry& top) {
     return true;
   });
   return total;
+}
+
+Offset start_of(const Content& content) {
+  const auto first = std::ranges::find(content.pieces, false, &Content::Piece::zeros);
+  return first == content.pieces.end() ? 0 : first->extent.offset;
+}
+
+/// Reads the files in the order of the disk, and reports them in the order of the walk.
+void work_through(std::vector<FileJob>& jobs, const FilePass& pass, const std::function<void(std::uint64_t)>& advance,
+                  const std::function<void()>& tick, bool threaded) {
+  std::vector<std::size_t> order(jobs.size());
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  std::ranges::stable_sort(order, {}, [&](std::size_t index) { return start_of(jobs[index].content); });
+  std::vector<std::atomic<bool>> finished(jobs.size());
+  std::size_t reported = 0;
+  const auto work = [&](std::size_t step) {
+    pass.work(jobs[order[step]], advance);
+    finished[order[step]] = true;
+  };
+  const auto report = [&](std::size_t /*step*/) {
+    tick();
+    while (reported < jobs.size() && finished[reported]) pass.done(jobs[reported++]);
+  };
+  try {
+    run_ordered(
+        {.count = jobs.size(), .work = work, .done = report, .tick = tick, .lead = kBatchFiles, .threaded = threaded});
+  } catch (const Error&) {
+    // A file that was written before the failure is still accounted for.
+    for (; reported < jobs.size(); ++reported) {
+      if (finished[reported]) pass.done(jobs[reported]);
+    }
+    throw;
+  }
 }
 
 }  // namespace
@@ -50,17 +85,7 @@ void pass_over_files(const Volume& volume, const Entry& top, const FilePass& pas
   std::vector<FileJob> jobs;
   std::size_t pieces = 0;
   const auto run_batch = [&] {
-    run_ordered({.count = jobs.size(),
-                 .work = [&](std::size_t index) { pass.work(jobs[index], advance); },
-                 .done =
-                     [&](std::size_t index) {
-                       report();
-                       pass.done(jobs[index]);
-                     },
-                 .tick = report,
-                 .lead = kBatchFiles,
-
-                 .threaded = suits_threads(volume.image())});
+    work_through(jobs, pass, advance, report, suits_threads(volume.image()));
     jobs.clear();
     pieces = 0;
   };

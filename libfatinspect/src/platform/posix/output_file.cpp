@@ -84,6 +84,16 @@ void PendingFile::write(Bytes bytes) {
   }
 }
 
+std::uint64_t PendingFile::copy_from([[maybe_unused]] const InputFile& source, [[maybe_unused]] Extent extent) {
+#if defined(__linux__)
+  auto from = static_cast<off_t>(extent.offset);
+  const ssize_t count =
+      copy_file_range(static_cast<int>(source.handle()), &from, static_cast<int>(handle_), nullptr, extent.length, 0);
+  if (count > 0) return static_cast<std::uint64_t>(count);
+#endif
+  return 0;
+}
+
 void PendingFile::commit(std::optional<FileTime> modified) {
   const auto descriptor = static_cast<int>(std::exchange(handle_, -1));
   if (modified) futimens(descriptor, as_times(*modified).data());

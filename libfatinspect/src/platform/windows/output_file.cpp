@@ -82,6 +82,9 @@ void PendingFile::write(Bytes bytes) {
   }
 }
 
+// Windows copies only whole files.
+std::uint64_t PendingFile::copy_from(const InputFile& /*source*/, Extent /*extent*/) { return 0; }
+
 void PendingFile::commit(std::optional<FileTime> modified) {
   HANDLE file = as_handle(std::exchange(handle_, as_native(INVALID_HANDLE_VALUE)));
   if (modified) set_time(file, *modified);
