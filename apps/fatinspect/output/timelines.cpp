@@ -119,8 +119,8 @@ class EventList final : public TimelineWriter {
     const std::size_t slash = entry.path.rfind('/') + 1;
     const auto [folder, is_new] = folders_.try_emplace(entry.parent.offset);
     if (is_new) folder->second = entry.path.substr(0, slash);
-    names_.emplace_back(&folder->second, entry.path.substr(slash) + (entry.kind == EntryKind::dir ? "/" : "") +
-                                             (entry.deleted ? "  (deleted)" : ""));
+    const char* mark = entry.kind == EntryKind::dir ? "/" : entry.kind == EntryKind::label ? "  (label)" : "";
+    names_.emplace_back(&folder->second, entry.path.substr(slash) + mark + (entry.deleted ? "  (deleted)" : ""));
     for (const auto& [time, what] :
          {std::pair{entry.created, "created"}, {entry.modified, "modified"}, {entry.accessed, "accessed"}}) {
       if (time)
