@@ -3,6 +3,7 @@
 
 #include "browse/browser.hpp"
 #include "cli/arguments.hpp"
+#include "cli/text_input.hpp"
 #include "fatinspect/extract.hpp"
 #include "fatinspect/recovery.hpp"
 #include "fatinspect/text.hpp"
@@ -13,11 +14,6 @@ namespace {
 
 /// Ends a search at its first hit.
 struct Found : std::exception {};
-
-std::string_view trimmed(std::string_view text) {
-  text.remove_prefix(std::min(text.size(), text.find_first_not_of(' ')));
-  return text.substr(0, text.find_last_not_of(' ') + 1);
-}
 
 /// No shell has seen the answer, and a folder that is really called ~ is a trap.
 std::string with_home(const std::string& folder) {
@@ -59,8 +55,8 @@ void Browser::type(Key pressed) {
     append_utf8(answer, pressed);
   } else if (pressed == key::kEnter || pressed == key::kEscape) {
     const Question question = std::exchange(state_.question, Question::none);
-    if (pressed == key::kEscape || trimmed(answer).empty()) return;
-    if (question == Question::go_to) return go_to(trimmed(answer));
+    if (pressed == key::kEscape || trim(answer).empty()) return;
+    if (question == Question::go_to) return go_to(trim(answer));
     if (question == Question::save) return save(with_home(folder_ = answer));
     pattern_ = pattern_of(answer);
     find(true);
@@ -76,7 +72,7 @@ void Browser::go_to(std::string_view where) {
     return;
   }
   const std::size_t digits = std::min(where.size(), where.find_first_of("0123456789"));
-  const std::string_view unit = trimmed(where.substr(0, digits));
+  const std::string_view unit = trim(where.substr(0, digits));
   const auto number = parse_number(where.substr(digits));
   const auto is = [&](std::string_view name) { return number && name.starts_with(unit); };
   if (is("offset")) return jump(*number);
@@ -109,7 +105,7 @@ void Browser::find(bool forward) {
         throw Found{};
       });
     } catch (const Found&) {
-      options.range.reset();
+      // The first hit is the next one.
     }
   }
   // Backwards in growing steps. Each reaches a little past its end, for a hit that starts before it.
