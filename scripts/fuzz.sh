@@ -13,11 +13,14 @@ cmake --preset sanitize >/dev/null
 cmake --build --preset sanitize --target "${targets[@]/#/fuzz_}" >/dev/null
 work=build/sanitize/fuzz
 /usr/bin/python3 tests/fuzz/make_seeds.py $work
-for target in "${targets[@]}"; do
-  if ! "build/sanitize/tests/fuzz/fuzz_$target" "$work/$target" -max_total_time="$seconds" -timeout=25 -rss_limit_mb=2048 \
-      -malloc_limit_mb=256 -artifact_prefix="$work/$target-" >"$work/$target.log" 2>&1; then
-    tail -n 60 "$work/$target.log"
-    exit 1
+fuzz() {
+  if ! "build/sanitize/tests/fuzz/fuzz_$1" "$work/$1" -max_total_time="$seconds" -timeout=25 -rss_limit_mb=2048 \
+      -malloc_limit_mb=256 -entropic_scale_per_exec_time=1 -artifact_prefix="$work/$1-" >"$work/$1.log" 2>&1; then
+    tail -n 60 "$work/$1.log"
+    return 1
   fi
-  echo "$target: $(grep '^Done' "$work/$target.log")"
-done
+  echo "$1: $(grep '^Done' "$work/$1.log")"
+}
+export -f fuzz
+export work seconds
+printf '%s\n' "${targets[@]}" | xargs -n1 -P"$(nproc)" bash -c 'fuzz "$0"'

@@ -2,6 +2,6 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace fatinspect;
-  if (size != 0) test::exercise_everything(Disk{image_from_bytes({data, data + size})});
+  if (size != 0) test::exercise_structures(Disk{image_from_bytes({data, data + size})});
   return 0;
 }

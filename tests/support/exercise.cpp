@@ -99,7 +99,7 @@ void exercise_layout(const Disk& disk) {
   require(at == disk.image().size(), "the regions end with the image");
 }
 
-void exercise_everything(const Disk& disk) {
+void exercise_structures(const Disk& disk) {
   exercise_partitions(disk);
   exercise_layout(disk);
   tolerate([&] {
@@ -108,6 +108,12 @@ void exercise_everything(const Disk& disk) {
     exercise_directories(volume);
     check(volume, [](const Finding& finding) { require_utf8(finding.message); });
     (void)owner_of(volume, Cluster{7});
+  });
+}
+
+void exercise_recovery(const Disk& disk) {
+  tolerate([&] {
+    const Volume volume = disk.open();
     const auto require_whole = [](const Recovery& result) {
       require(result.verdict > Verdict::doubtful || result.content.size() == result.entry.size,
               "only a partial file may lack bytes");

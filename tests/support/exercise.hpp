@@ -13,8 +13,11 @@ void exercise_directories(const Volume& volume);
 /// Asserts that the regions cover the image exactly once.
 void exercise_layout(const Disk& disk);
 
-/// All of the above, with the checks and the other analyses.
-void exercise_everything(const Disk& disk);
+/// All of the above, with the checks.
+void exercise_structures(const Disk& disk);
+
+/// Recovers and carves. It stands apart because one search through content costs as much as many runs of the rest.
+void exercise_recovery(const Disk& disk);
 
 /// Runs `action`, which may throw Error.
 void tolerate(const std::function<void()>& action);

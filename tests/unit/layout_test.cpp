@@ -64,7 +64,8 @@ TEST_P(Layouts, StillTileTheImageAfterAnyDamage) {
                  static_cast<std::uint8_t>(random() % 3 == 0 ? random() % 2 * 255 : random()));
     }
     if (random() % 4 == 0) image.bytes.resize(1 + random() % (base + builder_.at(45)));
-    EXPECT_NO_THROW(exercise_everything(image.disk())) << "seed " << seed;
+    EXPECT_NO_THROW(exercise_structures(image.disk())) << "seed " << seed;
+    EXPECT_NO_THROW(exercise_recovery(image.disk())) << "seed " << seed;
   }
 }
 
