@@ -36,5 +36,7 @@ class Imported {
 #define FATINSPECT_IMPORT_AS(way, file, name) FATINSPECT_IMPORT_EXPANDED(way, file, name)
 #define FATINSPECT_IMPORT_EXPANDED(way, file, name) FATINSPECT_IMPORT_##way(file, name)
 #define FATINSPECT_IMPORT_LINKED(file, name) using ::name
+// NOLINTBEGIN(bugprone-macro-parentheses): `name` is being declared.
 #define FATINSPECT_IMPORT_LATE(file, name) \
   constinit const platform::Imported<decltype(::name)> name { file, #name }
+// NOLINTEND(bugprone-macro-parentheses)
