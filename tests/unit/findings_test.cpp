@@ -213,6 +213,21 @@ TEST(Check, TakesWhatOrdinarySystemsLeaveAsItIs) {
   EXPECT_THAT(codes(examine({kFat32, ordinary})), IsEmpty());
 }
 
+TEST(Check, ComparesLongAndShortNamesInAnyCaseAndNothingMore) {
+  const auto names = [](Builder& image, Offset) {
+    image.add({.name = short_name("ONE.TXT"), .long_name = u"One.txt"});
+    image.add({.name = short_name("B"), .long_name = u"one.TXT"});
+    image.add({.name = short_name("C"), .long_name = u"été à la mer"});
+    image.add({.name = short_name("E"), .long_name = u"ÉTÉ À LA MER"});
+    // These differ in the same bit as the two cases of a letter do.
+    image.add({.name = short_name("G"), .long_name = u"notes [1]"});
+    image.add({.name = short_name("H"), .long_name = u"notes {1}"});
+  };
+  std::vector<std::string> repeated;
+  for (const Finding& finding : examine({kFat16, names})) repeated.push_back(std::string{finding.code} + finding.path);
+  EXPECT_THAT(repeated, ElementsAre("duplicate_name/one.TXT", "duplicate_name/ÉTÉ À LA MER"));
+}
+
 TEST(Check, TellsNamesThatShareAHashApart) {
   const auto twins = [](Builder& image, Offset) {
     image.add({.name = "AE"});

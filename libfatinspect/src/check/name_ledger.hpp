@@ -18,11 +18,12 @@ class NameLedger {
 
  private:
   struct Name {
-    std::size_t hash = 0;
+    std::uint64_t hash = 0;
     EntryId id;
-    std::size_t start = 0;  ///< in `text`: the folded name, and then the name as it is shown
-    std::size_t length = 0;
-    std::size_t shown_length = 0;
+    std::size_t start = 0;  ///< in `text`: the entry's name as it is shown, and then its short name
+    std::uint32_t shown_length = 0;
+    std::uint32_t short_length = 0;
+    bool is_long = false;  ///< which of the two this is
   };
 
   struct Page {
@@ -31,12 +32,16 @@ class NameLedger {
     std::vector<Name> names;
   };
 
-  void add_name(const Entry& entry, std::string_view name, bool may_fold);
+  /// In the form in which names are compared.
+  [[nodiscard]] std::string folded(const Page& page, const Name& name) const;
+  /// A quick test, which nearly every healthy directory fails.
+  [[nodiscard]] bool may_have_twins(const Page& page);
 
   const Volume& volume_;
   const FindingSink& report_;
   std::deque<Page> pages_;  // one for each level, kept for their memory
   std::size_t depth_ = 0;
+  std::vector<std::uint32_t> table_;  // by hash: an index of a name plus 1, or 0
 };
 
 }  // namespace fatinspect::checks
