@@ -27,13 +27,34 @@ struct Landmarks {
   std::unordered_map<std::uint64_t, Cluster> siblings;
 };
 
-float content_cost(const History& history, const Tenant& tenant, Cluster cluster) {
+/// Most places that a high word could lead to lie in the unused end of a card, which a sparse image does not store.
+class Holes {
+ public:
+  explicit Holes(const Image& image) : image_(image) {}
+
+  [[nodiscard]] bool cover(Extent extent) {
+    if (!last_.contains(extent.offset)) {
+      const Offset data = image_.skip_hole(extent.offset);
+      if (data <= extent.offset) return false;
+      last_ = {extent.offset, data - extent.offset};
+    }
+    return extent.end() <= last_.end();
+  }
+
+ private:
+  const Image& image_;
+  Extent last_;
+};
+
+float content_cost(const History& history, const Tenant& tenant, Cluster cluster, Holes& holes) {
+  constexpr float kBlank = 7;
   const Volume& volume = history.volume();
   // Overwritten is common, and leaves nothing to see.
   if (history.is_allocated(cluster)) return 3;
+  if (holes.cover(volume.geometry().extent_of({cluster, 1}))) return kBlank;
   Buffer scratch;
   const Bytes head = head_of(volume, cluster, scratch);
-  if (is_uniform(head)) return 7;
+  if (is_uniform(head)) return kBlank;
   const auto fits = formats::fits_name(tenant.entry.name, head);
   float cost = !fits ? 2.0F : *fits ? 0.0F : 4.0F;
   const Cluster last = cluster + (tenant.count - 1);
@@ -109,6 +130,7 @@ void resolve_first_clusters(History& history) {
     landmarks.files.emplace(tenant.period.from, tenant.first);
     landmarks.siblings[tenant.entry.parent.offset] = tenant.first;
   };
+  Holes holes{history.volume().image()};
   std::vector<Question> questions;
   for (TenantId id = 0; id < tenants.size(); ++id) {
     Tenant& tenant = tenants[id];
@@ -124,7 +146,7 @@ void resolve_first_clusters(History& history) {
     questions.push_back({id});
     for (const Cluster cluster : clusters) {
       const float prior = cluster == tenant.entry.first_cluster ? 0 : keeps_high_words ? 2 * kClearLead : 0.5F;
-      questions.back().options.push_back({cluster, prior + content_cost(history, tenant, cluster)});
+      questions.back().options.push_back({cluster, prior + content_cost(history, tenant, cluster, holes)});
     }
   }
   if (questions.empty()) return;
