@@ -25,7 +25,7 @@ bool Parser::next(Entry& entry) {
       drop_pending();
     } else if (is_long_slot(slot)) {
       if (pending_.size() == 4 * kMostLongSlots) pending_.erase(pending_.begin());
-      pending_.push_back(decode_long_slot(offset, slot));
+      pending_.emplace_back(offset, slot);
     } else if (decode(offset, slot, entry)) {
       return true;
     }

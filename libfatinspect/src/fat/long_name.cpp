@@ -15,14 +15,15 @@ std::uint8_t alias_byte(char16_t unit) {
 
 }  // namespace
 
-LongSlot decode_long_slot(Offset offset, Bytes slot) {
-  LongSlot decoded{offset, read<kOrd>(slot), read<kChksum>(slot),
-                   read<kLongType>(slot) == 0 && read<kLongCluster>(slot) == 0};
-  char16_t* unit = decoded.units.data();
+LongSlot::LongSlot(Offset at, Bytes slot)
+    : offset(at),
+      order(read<kOrd>(slot)),
+      checksum(read<kChksum>(slot)),
+      reserved_fields_clear(read<kLongType>(slot) == 0 && read<kLongCluster>(slot) == 0) {
+  char16_t* unit = units.data();
   for (const Bytes part : {bytes_of(slot, kName1), bytes_of(slot, kName2), bytes_of(slot, kName3)}) {
-    for (std::size_t at = 0; at < part.size(); at += 2) *unit++ = load_le<char16_t>(&part[at]);
+    for (std::size_t index = 0; index < part.size(); index += 2) *unit++ = load_le<char16_t>(&part[index]);
   }
-  return decoded;
 }
 
 std::size_t count_ordered(LongSlots slots) {

@@ -11,14 +11,13 @@
 namespace fatinspect::fat {
 
 struct LongSlot {
+  LongSlot(Offset at, Bytes slot);
   Offset offset = 0;
   std::uint8_t order = 0;
   std::uint8_t checksum = 0;
   bool reserved_fields_clear = true;
   std::array<char16_t, kUnitsInSlot> units{};
 };
-
-[[nodiscard]] LongSlot decode_long_slot(Offset offset, Bytes slot);
 
 /// The slots that stand directly before a short entry, in the order on disk.
 using LongSlots = std::span<const LongSlot>;

@@ -1,5 +1,8 @@
 #include "fat/parser.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "base/findings.hpp"
 #include "text/unicode.hpp"
 
@@ -41,11 +44,16 @@ bool DirectoryParser::place(Entry& entry, Offset own_slot, bool marked_deleted) 
 }
 
 void DirectoryParser::examine_long_name(const Entry& entry, std::u16string_view units) const {
-  constexpr std::uint64_t kBanned = 0xD400'8404'FFFF'FFFF;  // a bit for each control character and for " * / : < > ?
+  static constexpr auto kBanned = [] {
+    std::array<bool, 128> banned{};
+    std::fill_n(banned.begin(), ' ', true);
+    for (const char each : std::string_view{"\"*/:<>?\\|"}) banned[static_cast<std::uint8_t>(each)] = true;
+    return banned;
+  }();
   constexpr std::size_t kLongestName = 255;
   const Place place{entry.slots.front(), entry.path};
   for (const char16_t unit : units) {
-    if ((unit < 64 && (kBanned >> unit & 1) != 0) || unit == u'\\' || unit == u'|') {
+    if (unit < kBanned.size() && kBanned[unit]) {
       report(finding("illegal_name", place, "the name holds the character U+{:04X}", std::uint32_t{unit}));
       return;
     }

@@ -41,16 +41,6 @@ std::uint8_t first_byte_for(ShortName name, std::uint8_t checksum) {
   return checksum;
 }
 
-bool is_legal_short_byte(std::uint8_t byte) {
-  static constexpr auto kLegal = [] {
-    std::array<bool, 256> legal{};
-    for (std::size_t each = ' '; each < legal.size(); ++each) legal[each] = each != 0x7F && (each < 'a' || each > 'z');
-    for (const char banned : std::string_view{"\"*+,./:;<=>?[\\]|"}) legal[static_cast<std::uint8_t>(banned)] = false;
-    return legal;
-  }();
-  return kLegal[byte];
-}
-
 bool is_plausible_slot(Bytes slot, const Geometry& geometry) {
   if (is_long_slot(slot)) return is_plausible_long_slot(slot);
   const std::uint8_t attributes = read<kAttr>(slot);

@@ -45,7 +45,15 @@ using ShortName = std::array<std::uint8_t, kName.size>;
 [[nodiscard]] std::uint8_t first_byte_for(ShortName name, std::uint8_t checksum);
 
 /// Whether an ASCII character may stand in a short name. Every byte from 0x80 on may.
-[[nodiscard]] bool is_legal_short_byte(std::uint8_t byte);
+[[nodiscard]] inline bool is_legal_short_byte(std::uint8_t byte) {
+  static constexpr auto kLegal = [] {
+    std::array<bool, 256> legal{};
+    for (std::size_t each = ' '; each < legal.size(); ++each) legal[each] = each != 0x7F && (each < 'a' || each > 'z');
+    for (const char banned : std::string_view{"\"*+,./:;<=>?[\\]|"}) legal[static_cast<std::uint8_t>(banned)] = false;
+    return legal;
+  }();
+  return kLegal[byte];
+}
 
 /// A strict test, for slots outside any known directory: random bytes pass it less than once in a million.
 [[nodiscard]] bool is_plausible_slot(Bytes slot, const Geometry& geometry);

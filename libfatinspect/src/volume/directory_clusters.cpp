@@ -53,7 +53,7 @@ Ends read_ends(Bytes bytes, const Geometry& geometry) {
     ends.is_full = bytes[0] != fat::kEndMark;
     if (!ends.is_full) break;
     if (fat::is_long_slot(bytes)) {
-      ends.open_name.push_back(fat::decode_long_slot(0, bytes));
+      ends.open_name.emplace_back(0, bytes);
       continue;
     }
     ends.open_name.clear();
@@ -70,7 +70,7 @@ Ends read_ends(Bytes bytes, const Geometry& geometry) {
 bool completes_name(std::vector<fat::LongSlot> open, Bytes next) {
   const std::uint8_t checksum = open.back().checksum;
   for (; next.size() >= kSlotBytes && fat::is_long_slot(next); next = next.subspan(kSlotBytes)) {
-    open.push_back(fat::decode_long_slot(0, next));
+    open.emplace_back(0, next);
     if (open.back().checksum != checksum) return false;
   }
   if (next.size() < kSlotBytes) return true;
