@@ -38,7 +38,7 @@ answers "$root/build/release/fatinspect" >expected
 grep -q 会议记录 expected
 answers /usr/bin/fatinspect | diff expected -
 answers tgz/bin/fatinspect | diff expected -
-answers wine zip/*/bin/fatinspect.exe | diff expected -
+answers "$root/scripts/run-wine.sh" zip/*/bin/fatinspect.exe | diff expected -
 echo "The .deb, the .tar.gz and the .zip give the build's $(wc -l <expected) lines of JSON"
 
 if x86_64-w64-mingw32-objdump -p zip/*/bin/fatinspect.exe | grep 'DLL Name' | grep -viE 'kernel32|msvcrt|bcrypt|advapi32'; then

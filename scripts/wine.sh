@@ -4,4 +4,4 @@ mkdir -p "$WINEPREFIX"
 trap 'wineserver --kill || true' EXIT
 # Started here, its services don't inherit the pipes of a test and keep them open.
 wineserver --persistent </dev/null >/dev/null 2>&1 || true
-wineboot </dev/null >/dev/null 2>&1
+scripts/run-wine.sh wineboot </dev/null >/dev/null 2>&1
