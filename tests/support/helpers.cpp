@@ -84,6 +84,17 @@ std::string error_of(const std::function<void()>& action) {
   return {};
 }
 
+Offset WatchedImage::skip_hole(Offset offset) const {
+  while (offset < bytes_.size() && bytes_[offset] == 0) ++offset;
+  return offset;
+}
+
+Bytes WatchedImage::fetch(Extent extent, Buffer& /*scratch*/) const {
+  if (extent.offset == fatal) throw Error("the medium is gone");
+  reads.push_back(extent.offset);
+  return Bytes{bytes_}.subspan(extent.offset, extent.length);
+}
+
 TemporaryFolder::TemporaryFolder()
     : path_(std::filesystem::temp_directory_path() / ("fatinspect-test-" + std::to_string(std::random_device{}()))) {
   std::filesystem::create_directory(path_);

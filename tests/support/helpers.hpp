@@ -56,6 +56,22 @@ class EachType : public testing::TestWithParam<FatType> {
 /// The message of the Error that `action` throws; empty if it throws none.
 [[nodiscard]] std::string error_of(const std::function<void()>& action);
 
+/// Notes where it is read, and can give up at one place. It knows where its zeros are, as a sparse file does.
+class WatchedImage final : public Image {
+ public:
+  explicit WatchedImage(Buffer bytes) : Image(bytes.size(), {.format = "device"}), bytes_(std::move(bytes)) {}
+
+  [[nodiscard]] Offset skip_hole(Offset offset) const override;
+
+  mutable std::vector<Offset> reads;
+  std::optional<Offset> fatal;
+
+ private:
+  Bytes fetch(Extent extent, Buffer& scratch) const override;
+
+  Buffer bytes_;
+};
+
 /// An empty folder that goes with this object.
 class TemporaryFolder {
  public:

@@ -25,24 +25,6 @@ class Extraction : public testing::Test {
   std::vector<std::string> renamed_;
 };
 
-/// Notes where content is read, and gives up at one place.
-class WatchedImage final : public Image {
- public:
-  explicit WatchedImage(Buffer bytes) : Image(bytes.size(), {.format = "device"}), bytes_(std::move(bytes)) {}
-
-  mutable std::vector<Offset> reads;
-  std::optional<Offset> fatal;
-
- private:
-  Bytes fetch(Extent extent, Buffer& /*scratch*/) const override {
-    if (extent.offset == fatal) throw Error("the medium is gone");
-    reads.push_back(extent.offset);
-    return Bytes{bytes_}.subspan(extent.offset, extent.length);
-  }
-
-  Buffer bytes_;
-};
-
 class ScatteredFiles : public testing::Test {
  protected:
   ScatteredFiles() {

@@ -172,32 +172,11 @@ TEST(HighWords, ThatWindowsClearedAreFoundForFilesAndDirectories) {
   EXPECT_EQ(outcome.verdict, Verdict::probable);
 }
 
-/// Knows where its zeros are, as a sparse file does, and notes what is read.
-class SparseImage final : public Image {
- public:
-  explicit SparseImage(Buffer bytes) : Image(bytes.size(), {.format = "memory"}), bytes_(std::move(bytes)) {}
-
-  [[nodiscard]] Offset skip_hole(Offset offset) const override {
-    while (offset < bytes_.size() && bytes_[offset] == 0) ++offset;
-    return offset;
-  }
-
-  mutable std::vector<Offset> reads;
-
- private:
-  Bytes fetch(Extent extent, Buffer& /*scratch*/) const override {
-    reads.push_back(extent.offset);
-    return Bytes{bytes_}.subspan(extent.offset, extent.length);
-  }
-
-  Buffer bytes_;
-};
-
 TEST(HighWords, ThatLeadIntoAHoleAreRuledOutUnread) {
   VolumeBuilder builder{{.type = FatType::fat32, .clusters = 70000}};
   const File file = file_of('A', {65637, 65638}, 1);
   builder.put_number(builder.add(file) + 20, 2, 0);
-  const auto image = std::make_shared<SparseImage>(builder.bytes);
+  const auto image = std::make_shared<WatchedImage>(builder.bytes);
   const Volume volume = Disk{image}.open();
   std::string text;
   recover(volume, {}, [&](const Recovery& result) { text = text_of(volume, result.content); });
