@@ -63,7 +63,7 @@ def main(folder: Path) -> None:
         "partition": [disk[:34 << 10], extended, gpt_disk(folder)],
         "boot": [*volumes, *(bytes(512) + volume[512:] for volume in volumes), disk[64 * 512:][:4096]],
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
-        # The second lacks its photo, whose decoding would take nearly all the time.
+        # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
         "validator": formats(),
         "volume": [*volumes, mbr + volumes[0]],
