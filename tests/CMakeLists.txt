@@ -34,6 +34,14 @@ target_compile_definitions(browse_tests PRIVATE FATINSPECT_SOURCE_DIR="${PROJECT
 target_compile_options(browse_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
 add_test(NAME browse COMMAND browse_tests --gtest_brief=1)
 
+# The tests of formats, test_content_*.py, reach the validators through this. They don't depend on the system.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_executable(content_probe probe/content_probe.cpp)
+  fatinspect_set_options(content_probe)
+  target_include_directories(content_probe PRIVATE "${PROJECT_SOURCE_DIR}/libfatinspect/src")
+  target_link_libraries(content_probe PRIVATE fatinspect::fatinspect fmt::fmt)
+endif()
+
 # The tests use modules from the system's packages, which another Python on the PATH would not see.
 if(NOT Python3_EXECUTABLE AND EXISTS /usr/bin/python3)
   set(Python3_EXECUTABLE /usr/bin/python3)
@@ -41,11 +49,14 @@ endif()
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" cli/test_*.py property/test_*.py)
+if(CMAKE_CROSSCOMPILING)
+  list(FILTER scripts EXCLUDE REGEX "/test_content_")
+endif()
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "/test_(.*)\\.py" ".\\1" name "${script}")
   add_test(NAME ${name} COMMAND "${Python3_EXECUTABLE}" -B -m unittest -v "${script}"
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
   set_tests_properties(${name} PROPERTIES
-    ENVIRONMENT "FATINSPECT=$<TARGET_FILE:fatinspect>;FATINSPECT_RUNNER=${emulator};FATINSPECT_SANITIZE=${FATINSPECT_SANITIZE}"
+    ENVIRONMENT "FATINSPECT=$<TARGET_FILE:fatinspect>;CONTENT_PROBE=${CMAKE_CURRENT_BINARY_DIR}/content_probe;FATINSPECT_RUNNER=${emulator};FATINSPECT_SANITIZE=${FATINSPECT_SANITIZE}"
     TIMEOUT 1200)
 endforeach()

@@ -1,0 +1,49 @@
+// The one table of formats. Where two rows match, the earlier wins.
+#include "content/documents/documents.hpp"
+#include "content/format.hpp"
+#include "content/isobmff/isobmff.hpp"
+#include "content/jpeg/jpeg.hpp"
+#include "content/pictures/pictures.hpp"
+#include "content/streams/streams.hpp"
+
+namespace fatinspect::content {
+namespace {
+
+using namespace std::string_view_literals;
+using enum Category;
+
+const std::vector<Format> kFormatTable{
+    // JPEG
+    {"JPEG", "image/jpeg", image, " jpg jpeg jpe jfif thm mpo ", 0, "\xFF\xD8\xFF", make_jpeg, nullptr, nullptr, true},
+
+    // Other pictures
+    {"PNG", "image/png", image, " png ", 0, "\x89PNG\r\n\x1A\n", make_png},
+    {"GIF", "image/gif", image, " gif ", 0, "GIF8"},
+    {"TIFF", "image/tiff", image, " tif tiff cr2 nef arw dng ", 0, "II*\0"sv},
+    {"TIFF", "image/tiff", image, " tif tiff nef dng ", 0, "MM\0*"sv},
+
+    // ISO boxes
+    {"MP4", "video/mp4", video, " mp4 mov m4a m4v 3gp heic avif cr3 lrv ", 4, "ftyp"},
+
+    // Other sound and video
+    {"Ogg", "audio/ogg", audio, " ogg oga ogv opus ", 0, "OggS\0\2"sv},
+    {"FLAC", "audio/flac", audio, " flac ", 0, "fLaC"},
+    {"Matroska", "video/x-matroska", video, " mkv webm ", 0, "\x1A\x45\xDF\xA3"},
+
+    // Documents, archives and programs
+    {"PDF", "application/pdf", document, " pdf ", 0, "%PDF-", make_pdf},
+    {"ZIP", "application/zip", archive, " zip docx xlsx pptx docm xlsm odt ods odp epub jar apk ", 0, "PK\3\4",
+     make_zip},
+    {"gzip", "application/gzip", archive, " gz tgz ", 0, "\x1F\x8B\x08", make_gzip},
+    {"xz", "application/x-xz", archive, " xz ", 0, "\xFD\x37zXZ"},
+};
+
+const Format kTextFormat{"text", "text/plain", text, " txt csv md xml html htm json "};
+
+}  // namespace
+
+std::span<const Format> formats() { return kFormatTable; }
+
+const Format& text_format() { return kTextFormat; }
+
+}  // namespace fatinspect::content
