@@ -14,7 +14,7 @@ using enum Category;
 
 const std::vector<Format> kFormatTable{
     // JPEG
-    {"JPEG", "image/jpeg", image, " jpg jpeg jpe jfif thm mpo ", 0, "\xFF\xD8\xFF", make_jpeg, nullptr, nullptr, true},
+    {"JPEG", "image/jpeg", image, " jpg jpeg jpe jfif thm mpo ", 0, "\xFF\xD8\xFF", make_jpeg, describe_jpeg, confirm_jpeg, true},
 
     // Other pictures
     {"PNG", "image/png", image, " png ", 0, "\x89PNG\r\n\x1A\n", make_png},

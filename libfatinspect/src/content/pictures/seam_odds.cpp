@@ -1,0 +1,113 @@
+#include "content/pictures/seam_odds.hpp"
+
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "content/validator.hpp"
+
+namespace fatinspect::content {
+
+Fit::Fit(const Shares& expected, float wild) : wild_(wild) {
+  constexpr float kPiecesExpected = 48;
+  for (std::size_t bin = 0; bin < kBins; ++bin) neighbours_[bin] = strangers_[bin] = expected[bin] * kPiecesExpected;
+  refresh();
+}
+
+std::size_t Fit::bin_of(float ratio) {
+  constexpr int kExponentOfAnEighth = 124;
+  const auto exponent = static_cast<int>(std::bit_cast<std::uint32_t>(ratio) >> 23 & 0xFF);
+  return static_cast<std::size_t>(std::clamp(exponent - kExponentOfAnEighth, 0, int{kBins} - 1));
+}
+
+void Fit::refresh() {
+  // Some rows' worth: one foreign row must not come to look usual.
+  constexpr float kMemory = 4096;
+  // No single piece is proof, either way.
+  constexpr float kLeastShare = 0.002F;
+  constexpr float kFitsByChance = 0.1F;
+  const float total = std::accumulate(neighbours_.begin(), neighbours_.end(), 0.0F);
+  const float kept = std::min(1.0F, kMemory / total);
+  for (std::size_t bin = 0; bin < kBins; ++bin) {
+    const float intact = neighbours_[bin] / total;
+    const float foreign =
+        kFitsByChance * intact + wild_ / kBins + (1 - kFitsByChance - wild_) * strangers_[bin] / total;
+    evidence_[bin] = std::log((foreign + kLeastShare) / (intact + kLeastShare));
+    // The floor keeps an unused bin out of the slow, denormal numbers.
+    neighbours_[bin] = std::max(neighbours_[bin] * kept, kLeastShare);
+    strangers_[bin] = std::max(strangers_[bin] * kept, kLeastShare);
+  }
+  until_refresh_ = static_cast<unsigned>(total / 4);
+}
+
+void SeamOdds::open(std::uint64_t boundary) {
+  open_until_ = piece_ + row_;
+  // While an earlier boundary is under suspicion, it is the better explanation.
+  if (odds_ > 1) return;
+  boundary_ = boundary;
+  odds_ = 1;
+  peak_ = 1;
+}
+
+void SeamOdds::reach(std::uint64_t position, bool is_boundary) {
+  constexpr double kSuspect = 20;
+  constexpr std::uint64_t kMarksPerRow = 8;
+  // Enough pieces to notice a break, also in a narrow picture.
+  constexpr std::uint64_t kMargin = 32;
+  is_broken_ = is_broken_ || misfit() >= kSeam;
+  if (is_boundary && piece_ >= row_) {
+    open(position);
+  } else if (is_boundary && (first_row_.empty() || first_row_.back().piece != piece_)) {
+    first_row_.push_back({position, piece_});
+  }
+  if (is_broken_) return;
+  const bool is_clean = odds_ < kSuspect && short_edge_ + long_edge_ < 0.5;
+  while (!unconfirmed_.empty() && unconfirmed_.front().piece + row_ + kMargin <= piece_) {
+    if (is_clean) sure_ = unconfirmed_.front().position;
+    unconfirmed_.erase(unconfirmed_.begin());
+  }
+  if (unconfirmed_.empty() || unconfirmed_.back().piece + row_ / kMarksPerRow < piece_)
+    unconfirmed_.push_back({position, piece_});
+}
+
+void SeamOdds::add(float evidence) {
+  // Drawings and screenshots are full of edges that fall exactly between rows, so their rate is learnt.
+  constexpr double kEdgesExpected = 0.5;
+  constexpr double kPiecesExpected = 500;
+  constexpr double kShortEdgeGoesOn = 0.88;
+  // Frames and bars run across the whole picture.
+  constexpr double kLongEdgeStartsRow = 1e-2;
+  constexpr double kLongEdgeStarts = 1e-10;
+  constexpr double kLongEdgeGoesOn = 0.998;
+  constexpr float kMostEvidence = 3;
+  constexpr double kMostOdds = 1e16;
+  constexpr double kLeastOdds = 1e-16;
+
+  if (!first_row_.empty() && first_row_.front().piece + row_ == piece_) {
+    open(std::max(boundary_, first_row_.front().position));
+    first_row_.erase(first_row_.begin());
+  }
+  const double ratio = std::exp(std::clamp(evidence, -kMostEvidence, kMostEvidence));
+  const double plain = std::max(0.0, 1 - short_edge_ - long_edge_);
+  const double onset = plain * (edges_seen_ + kEdgesExpected) / (static_cast<double>(piece_) + kPiecesExpected);
+  const double on_short = short_edge_ * kShortEdgeGoesOn + onset;
+  const double on_long =
+      column_ == 0 ? long_edge_ / 2 + plain * kLongEdgeStartsRow : long_edge_ * kLongEdgeGoesOn + kLongEdgeStarts;
+  const double gain = ratio / (1 + (on_short + on_long) * (ratio - 1));
+  const double rise = on_short * gain - short_edge_;
+  if (rise > 0 && short_edge_ + rise > 0.5) edges_seen_ += rise;
+  short_edge_ = on_short * gain;
+  long_edge_ = on_long * gain;
+  odds_ = piece_ < open_until_ ? std::clamp(odds_ * gain, kLeastOdds, kMostOdds) : 0;
+  peak_ = std::max(peak_, odds_);
+  ++piece_;
+  if (++column_ == row_) column_ = 0;
+}
+
+float SeamOdds::misfit() const {
+  // The odds are taken at their peak, and few boundaries are breaks to begin with.
+  constexpr double kAllowance = 150;
+  return peak_ > kAllowance ? static_cast<float>(std::log(peak_ / kAllowance)) : 0;
+}
+
+}  // namespace fatinspect::content
