@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "fat/slot.hpp"
+#include "salvage/deleted_directory.hpp"
 
 namespace fatinspect::recovery {
 namespace {

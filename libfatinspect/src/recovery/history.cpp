@@ -5,6 +5,8 @@
 #include <unordered_map>
 
 #include "base/findings.hpp"
+#include "salvage/deleted_directory.hpp"
+#include "salvage/walk.hpp"
 
 namespace fatinspect::recovery {
 namespace {
@@ -142,8 +144,9 @@ std::vector<EntryId> History::add_deleted(bool orphans, const FindingSink& on_lo
     tenant.is_present = true;
     place(static_cast<TenantId>(tenants_.size() - 1), clusters);
   };
-  Walker{volume_, {.recursive = true, .deleted = true, .on_loss = on_loss, .orphans = orphans}, {.on_enter = enter}}
-      .walk(volume_.root(), add);
+  walk_with_salvage(volume_, volume_.root(),
+                    {.recursive = true, .deleted = true, .on_loss = on_loss, .orphans = orphans}, add,
+                    {.on_enter = enter});
   return walk_order;
 }
 

@@ -5,6 +5,7 @@
 
 #include "recovery/first_cluster.hpp"
 #include "recovery/replay.hpp"
+#include "salvage/deleted_directory.hpp"
 
 namespace fatinspect::recovery {
 namespace {

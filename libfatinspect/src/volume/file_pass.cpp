@@ -9,6 +9,7 @@
 #include "base/limits.hpp"
 #include "base/parallel.hpp"
 #include "image/raw_image.hpp"
+#include "volume/walker.hpp"
 
 namespace fatinspect {
 namespace {
@@ -18,7 +19,7 @@ constexpr std::size_t kBatchFiles = 2048;
 std::uint64_t total_size(const Volume& volume, const Entry& top) {
   if (top.kind != EntryKind::dir) return top.size;
   std::uint64_t total = 0;
-  volume.walk(top, {.recursive = true}, [&](const Entry& entry) {
+  Walker{volume, {.recursive = true}}.walk(top, [&](const Entry& entry) {
     total += entry.has_content() ? std::min(entry.size, volume.image().size()) : 0;
     return true;
   });
@@ -108,7 +109,8 @@ void pass_over_files(const Volume& volume, const Entry& top, const FilePass& pas
     if (jobs.size() == kBatchFiles || pieces > 256 * kBatchFiles) run_batch();
     return true;
   };
-  if (take(top) && top.kind == EntryKind::dir) volume.walk(top, {.recursive = true, .on_loss = pass.on_loss}, take);
+  if (take(top) && top.kind == EntryKind::dir)
+    Walker{volume, {.recursive = true, .on_loss = pass.on_loss}}.walk(top, take);
   run_batch();
 }
 

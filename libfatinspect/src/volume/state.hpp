@@ -37,6 +37,7 @@ struct SystemFiles {
   Content bitmap_content;
 };
 
+/// Defined and filled by the salvage layer. The volume only keeps it, so that it is gathered once.
 struct DirectoryClaims;
 
 struct VolumeState {
@@ -80,8 +81,5 @@ void for_each_filled_cluster(const Volume& volume, const Runs& runs, const std::
 [[nodiscard]] ClusterState state_of(const Volume& volume, Cluster cluster);
 
 [[nodiscard]] Structure annotate_slot(const Volume& volume, Offset offset);
-
-/// The code page that best explains the short names by their long ones, if any does.
-[[nodiscard]] std::optional<unsigned> infer_code_page(const Volume& volume);
 
 }  // namespace fatinspect

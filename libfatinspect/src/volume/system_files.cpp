@@ -6,6 +6,7 @@
 #include "base/limits.hpp"
 #include "exfat/boot.hpp"
 #include "exfat/fields.hpp"
+#include "text/unicode.hpp"
 #include "volume/walker.hpp"
 
 namespace fatinspect {
@@ -90,6 +91,17 @@ const SystemFiles& system_files(const Volume& volume) {
 
 const std::optional<UpcaseTable>& find_upcase(const Volume& volume) {
   return volume.state().upcase.get([&] { return read_upcase(volume); });
+}
+
+std::string fold_name(const Volume& volume, std::string_view name) {
+  if (!volume.state().is_exfat() || is_ascii(as_bytes(name))) return to_upper(name);
+  const auto& upcase = find_upcase(volume);
+  if (!upcase || upcase->stored_checksum != upcase->computed_checksum) return to_upper(name);
+  std::u16string units = to_utf16(name);
+  for (char16_t& unit : units) unit = upcase->upper[unit];
+  std::string folded;
+  append_utf8(folded, units);
+  return folded;
 }
 
 std::vector<Entry> vendor_streams(const Volume& volume, const Entry& entry) {

@@ -3,7 +3,7 @@
 #include "exfat/fields.hpp"
 #include "fat/boot.hpp"
 #include "fat/fields.hpp"
-#include "volume/state.hpp"
+#include "volume/walker.hpp"
 
 namespace fatinspect {
 namespace {
@@ -45,7 +45,7 @@ Entry Volume::root() const {
 VolumeSummary Volume::summary() const {
   auto table = state_->fat_reader();
   VolumeSummary summary{.dirty = table.says_dirty(), .disk_errors = table.says_disk_errors()};
-  walk(root(), {.all = true}, [&](const Entry& entry) {
+  Walker{*this, {.all = true}}.walk(root(), [&](const Entry& entry) {
     if (entry.kind != EntryKind::label) return true;
     summary.label = entry.name;
     summary.label_needs_code_page = entry.needs_code_page;

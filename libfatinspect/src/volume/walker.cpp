@@ -6,7 +6,6 @@
 #include "base/limits.hpp"
 #include "exfat/directory.hpp"
 #include "fat/directory.hpp"
-#include "volume/orphans.hpp"
 
 namespace fatinspect {
 namespace {
@@ -45,25 +44,13 @@ Walker::Walker(const Volume& volume, WalkOptions options, Hooks hooks)
                .deleted = options_.deleted,
                .on_loss = options_.on_loss ? &options_.on_loss : nullptr,
                .on_anomaly = hooks_.on_anomaly ? &hooks_.on_anomaly : nullptr},
-      table_(volume.image(), volume.geometry(), hooks_.fat.value_or(volume.followed_fat())),
-      deleted_(volume) {
+      table_(volume.image(), volume.geometry(), hooks_.fat.value_or(volume.followed_fat())) {
   if (!hooks_.on_anomaly) return;
   const auto& upcase = find_upcase(volume);
   if (upcase && upcase->stored_checksum == upcase->computed_checksum) context_.upcase = upcase->upper;
 }
 
-bool Walker::walk(const Entry& directory, const EntryVisitor& visit) {
-  return descend(directory, visit, 0) && (!options_.orphans || !directory.is_root() || walk_orphans(visit));
-}
-
-bool Walker::walk_orphans(const EntryVisitor& visit) {
-  const auto seen = [&](Cluster cluster) { return live_seen_.contains(cluster) || deleted_.taken().contains(cluster); };
-  return std::ranges::all_of(find_orphans(volume_, seen), [&](const Entry& orphan) {
-    return seen(orphan.first_cluster) || (visit(orphan) && descend(orphan, visit, 1));
-  });
-}
-
-bool Walker::descend(const Entry& directory, const EntryVisitor& visit, std::size_t depth) {
+bool Walker::walk(const Entry& directory, const EntryVisitor& visit, std::size_t depth) {
   if (depth > limits::kDirectoryDepth || printed_length(directory.path) > limits::kPathBytes) {
     lose(finding("directory_limit", place_of(context_.geometry, directory),
                  "the directory is not read: it lies over {} levels deep, or its path is over {} bytes long",
@@ -71,7 +58,7 @@ bool Walker::descend(const Entry& directory, const EntryVisitor& visit, std::siz
     return true;
   }
   if (!directory.deleted) return visit_entries(directory, live_clusters(directory), visit, depth);
-  const Runs clusters = deleted_.take_clusters_of(directory);
+  const Runs clusters = hooks_.clusters_of_deleted ? hooks_.clusters_of_deleted(directory) : Runs{};
   if (clusters.empty()) return true;
   Entry located = directory;
   located.first_cluster = clusters.front().first;
@@ -93,7 +80,7 @@ bool Walker::visit_entries(const Entry& directory, const Runs& clusters, const E
   while (parser->next(entry)) {
     const bool plain = entry.dot || (entry.kind == EntryKind::label && !entry.has_content());
     if ((options_.all || !plain) && !visit(entry)) return false;
-    if (options_.recursive && entry.kind == EntryKind::dir && !entry.dot && !descend(entry, visit, depth + 1))
+    if (options_.recursive && entry.kind == EntryKind::dir && !entry.dot && !walk(entry, visit, depth + 1))
       return false;
   }
   if (truncated && !parser->saw_end() && !directory.deleted) {
@@ -105,7 +92,7 @@ bool Walker::visit_entries(const Entry& directory, const Runs& clusters, const E
 }
 
 Runs Walker::live_clusters(const Entry& directory) {
-  const Geometry& geometry = context_.geometry;
+  const Geometry& geometry = volume_.geometry();
   const Place place = place_of(geometry, directory);
   const bool sized = geometry.type == FatType::exfat && !directory.is_root();
   if (directory.is_root() ? geometry.has_fixed_root() : sized && directory.size == 0) return {};
@@ -143,14 +130,6 @@ void for_each_owner(const Volume& volume, const EntryVisitor& visit, FindingSink
         return entry.dot ||
                (visit(entry) && (!has_vendors || std::ranges::all_of(vendor_streams(volume, entry), visit)));
       });
-}
-
-void Volume::walk(const Entry& directory, const WalkOptions& options, const EntryVisitor& visit) const {
-  if (directory.kind != EntryKind::dir) throw Error(directory.path + " is not a directory");
-  WalkOptions implied = options;
-  implied.recursive = options.recursive || options.orphans;
-  implied.deleted = options.deleted || options.orphans;
-  Walker{*this, implied}.walk(directory, visit);
 }
 
 }  // namespace fatinspect

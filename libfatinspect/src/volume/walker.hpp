@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "fat/parser.hpp"
-#include "volume/deleted_directory.hpp"
+#include "volume/state.hpp"
 
 namespace fatinspect {
 
@@ -17,18 +17,21 @@ class Walker {
     std::function<void(const Entry& directory, const Runs& clusters)> on_enter;
     std::function<void()> on_leave;
     std::optional<unsigned> fat;  ///< another copy than the volume's
+    /// Where a deleted directory's entries are, which no chain says. Without it, such a directory is not entered.
+    std::function<Runs(const Entry& directory)> clusters_of_deleted;
   };
 
   Walker(const Volume& volume, WalkOptions options, Hooks hooks = {});
 
-  /// Returns false if the visitor ended the walk.
-  bool walk(const Entry& directory, const EntryVisitor& visit);
+  /// Returns false if the visitor ended the walk. `depth` counts towards the limit on nesting.
+  bool walk(const Entry& directory, const EntryVisitor& visit, std::size_t depth = 0);
+
+  /// The clusters that have been read as live directories so far.
+  [[nodiscard]] const RunSet& live_seen() const { return live_seen_; }
 
  private:
-  bool descend(const Entry& directory, const EntryVisitor& visit, std::size_t depth);
   bool visit_entries(const Entry& directory, const Runs& clusters, const EntryVisitor& visit, std::size_t depth);
   [[nodiscard]] Runs live_clusters(const Entry& directory);
-  bool walk_orphans(const EntryVisitor& visit);
   void lose(const Finding& loss) const;
 
   const Volume& volume_;
@@ -37,7 +40,6 @@ class Walker {
   ParseContext context_;
   fat::FatReader table_;
   RunSet live_seen_;
-  DeletedDirectories deleted_;
 };
 
 [[nodiscard]] std::unique_ptr<DirectoryParser> make_parser(const ParseContext& context, const Entry& directory,

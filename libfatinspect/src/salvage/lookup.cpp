@@ -1,11 +1,10 @@
-// Finding an entry by its path or its id.
+// Finding an entry by its path or its id, among deleted entries and orphans too.
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "base/bytes.hpp"
-#include "text/unicode.hpp"
-#include "volume/orphans.hpp"
+#include "fatinspect/text.hpp"
+#include "salvage/orphans.hpp"
 
 namespace fatinspect {
 namespace {
@@ -65,17 +64,6 @@ std::vector<std::string_view> split(std::string_view path, std::string_view sepa
 }
 
 }  // namespace
-
-std::string fold_name(const Volume& volume, std::string_view name) {
-  if (!volume.state().is_exfat() || is_ascii(as_bytes(name))) return to_upper(name);
-  const auto& upcase = find_upcase(volume);
-  if (!upcase || upcase->stored_checksum != upcase->computed_checksum) return to_upper(name);
-  std::u16string units = to_utf16(name);
-  for (char16_t& unit : units) unit = upcase->upper[unit];
-  std::string folded;
-  append_utf8(folded, units);
-  return folded;
-}
 
 Entry Volume::find(std::string_view path) const {
   std::string loss;

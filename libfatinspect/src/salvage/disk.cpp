@@ -8,8 +8,8 @@
 #include "fatinspect/text.hpp"
 #include "partition/gpt.hpp"
 #include "partition/mbr.hpp"
-#include "volume/open.hpp"
-#include "volume/reading.hpp"
+#include "salvage/open.hpp"
+#include "salvage/reading.hpp"
 
 namespace fatinspect {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "volume/directory_clusters.hpp"
+#include "salvage/directory_clusters.hpp"
 
 namespace fatinspect {
 

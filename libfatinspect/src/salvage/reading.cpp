@@ -1,11 +1,11 @@
-#include "volume/reading.hpp"
+#include "salvage/reading.hpp"
 
 #include "base/findings.hpp"
 #include "exfat/boot.hpp"
 #include "fat/fields.hpp"
 #include "fat/table.hpp"
 #include "fatinspect/text.hpp"
-#include "volume/inference.hpp"
+#include "salvage/inference.hpp"
 
 namespace fatinspect {
 namespace {

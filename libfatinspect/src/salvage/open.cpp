@@ -1,9 +1,10 @@
-#include "volume/open.hpp"
+#include "salvage/open.hpp"
 
 #include "base/findings.hpp"
 #include "fatinspect/text.hpp"
+#include "salvage/code_page_inference.hpp"
+#include "salvage/reading.hpp"
 #include "volume/foreign.hpp"
-#include "volume/reading.hpp"
 #include "volume/state.hpp"
 
 namespace fatinspect {

@@ -1,10 +1,10 @@
-#include "volume/deleted_directory.hpp"
+#include "salvage/deleted_directory.hpp"
 
 #include <algorithm>
 
 #include "base/limits.hpp"
 #include "fat/slot.hpp"
-#include "volume/orphans.hpp"
+#include "salvage/orphans.hpp"
 #include "volume/walker.hpp"
 
 namespace fatinspect {

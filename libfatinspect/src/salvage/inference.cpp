@@ -1,4 +1,4 @@
-#include "volume/inference.hpp"
+#include "salvage/inference.hpp"
 
 #include <array>
 #include <cmath>

@@ -4,8 +4,8 @@
 #include "exfat/boot.hpp"
 #include "fat/fields.hpp"
 #include "fatinspect/disk.hpp"
-#include "volume/inference.hpp"
-#include "volume/reading.hpp"
+#include "salvage/inference.hpp"
+#include "salvage/reading.hpp"
 
 namespace fatinspect {
 namespace {

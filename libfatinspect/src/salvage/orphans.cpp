@@ -1,4 +1,4 @@
-#include "volume/orphans.hpp"
+#include "salvage/orphans.hpp"
 
 #include <fmt/core.h>
 
@@ -7,6 +7,7 @@
 #include <set>
 
 #include "fat/slot.hpp"
+#include "salvage/directory_clusters.hpp"
 #include "volume/walker.hpp"
 
 namespace fatinspect {

@@ -1,4 +1,4 @@
-#include "volume/directory_clusters.hpp"
+#include "salvage/directory_clusters.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,6 @@
 // A short name is its long name in upper case, in the code page of the system that wrote it.
+#include "salvage/code_page_inference.hpp"
+
 #include <algorithm>
 #include <array>
 

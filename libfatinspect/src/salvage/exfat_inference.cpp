@@ -3,7 +3,7 @@
 #include "exfat/fields.hpp"
 #include "fat/chain.hpp"
 #include "fat/parser.hpp"
-#include "volume/inference.hpp"
+#include "salvage/inference.hpp"
 
 namespace fatinspect {
 namespace {
