@@ -38,10 +38,10 @@ constexpr FieldSpec kType{"OSType", 4, 1, hex, "partition type", mbr_type_name};
 constexpr FieldSpec kLastChs{"EndingCHS", 5, 3, hex, "", describe_chs};
 constexpr FieldSpec kStart{"StartingLBA", 8, 4, number, "first sector"};
 constexpr FieldSpec kCount{"SizeInLBA", 12, 4, number, "sectors"};
-constexpr std::array kEntry{kFlag, kFirstChs, kType, kLastChs, kStart, kCount};
+constexpr std::array kMbrEntry{kFlag, kFirstChs, kType, kLastChs, kStart, kCount};
 
 constexpr std::size_t entry_position(std::size_t index) { return kUnknown.end() + index * kCount.end(); }
-static_assert(tiles(kHead, 0, entry_position(0)) && tiles(kEntry, 0, 16) && entry_position(4) == kMark.offset);
+static_assert(tiles(kHead, 0, entry_position(0)) && tiles(kMbrEntry, 0, 16) && entry_position(4) == kMark.offset);
 
 void add_partition(PartitionTable& table, unsigned partition_number, const MbrEntry& entry, Sector base) {
   const Sector start{base.number + entry.start};
@@ -166,11 +166,11 @@ Structure annotate_mbr(const Image& image, const PartitionTable& table, const Ta
   const Mbr mbr = read_mbr(image, offset);
   for (std::size_t index = 0; index < mbr.entries.size(); ++index) {
     const MbrEntry& entry = mbr.entries[index];
-    view.add(kEntry, entry_position(index), fmt::format("Entry{}.", index + 1));
+    view.add(kMbrEntry, entry_position(index), fmt::format("Entry{}.", index + 1));
     if (!entry.is_used()) continue;
     const Sector start = target_of(table, area, entry);
     const Extent extent = extent_of(start, entry.count, table.sector_size);
-    for (const FieldSpec& field : kEntry) view[field].target = extent.offset;
+    for (const FieldSpec& field : kMbrEntry) view[field].target = extent.offset;
     if (!master) view.remark(kStart, entry.is_extended() ? "from the extended partition's start" : "from this EBR");
     view.remark(kCount, format_size(extent.length));
     view.derive(fmt::format("entry {}", index + 1), start.number,
