@@ -1,5 +1,4 @@
-#include "exfat/boot.hpp"
-
+#include "fat/boot.hpp"
 #include "check/checks.hpp"
 #include "fat/fields.hpp"
 #include "fatinspect/text.hpp"
@@ -40,10 +39,11 @@ void compare_backup(const Volume& volume, const FindingSink& report) {
 
 void check_checksums(const Volume& volume, const FindingSink& report) {
   const Geometry& geometry = volume.geometry();
-  for (const Sector start : {Sector{0}, Sector{exfat::kRegionSectors}}) {
-    const Sector last{start.number + exfat::kRegionSectors - 1};
-    if (is_in_image(volume, last) &&
-        !exfat::checksum_holds(volume.image(), geometry.offset_of(start), geometry.bytes_per_sector)) {
+  const Family& family = volume.state().family();
+  const std::uint64_t length = family.traits().boot_sectors;
+  for (const Sector start : {Sector{0}, Sector{length}}) {
+    const Sector last{start.number + length - 1};
+    if (is_in_image(volume, last) && !family.boot_checksum_holds(volume.image(), geometry.offset_of(start), geometry)) {
       report(finding("boot_checksum", {geometry.offset_of(last)}, "the checksum of the {} boot region is wrong",
                      start.number == 0 ? "main" : "backup"));
     }
@@ -65,7 +65,7 @@ void check_fsinfo(const Volume& volume, const FindingSink& report) {
   }
 }
 
-void check_exfat_tables(const Volume& volume, const FindingSink& report) {
+void check_system_files(const Volume& volume, const FindingSink& report) {
   const Geometry& geometry = volume.geometry();
   const Offset root = geometry.offset_of(geometry.root_cluster);
   const std::uint64_t needed = divide_up(geometry.cluster_count, 8);
@@ -101,9 +101,9 @@ void boot(const Volume& volume, const FindingSink& report) {
   if (summary.disk_errors)
     report(finding("disk_errors", {geometry.offset}, "a driver has marked the volume as having had disk errors"));
   if (!volume.state().boot_sector) return;
-  if (volume.state().is_exfat()) {
-    check_checksums(volume, report);
-  } else if (summary.serial && summary.label != summary.boot_label && (summary.label || root_is_whole(volume))) {
+  check_checksums(volume, report);
+  if (volume.state().family().traits().has_boot_label && summary.serial && summary.label != summary.boot_label &&
+      (summary.label || root_is_whole(volume))) {
     report(finding("boot_label_differs", {geometry.offset},
                    "the boot sector's label is '{}', and the root directory's '{}'", summary.boot_label.value_or(""),
                    summary.label.value_or("")));
@@ -119,7 +119,7 @@ void tables(const Volume& volume, const FindingSink& report) {
                    "the FAT starts with 0x{:X} and 0x{:X}, not with a media byte and an end mark",
                    table.raw(Cluster{0}), table.raw(Cluster{1})));
   }
-  if (volume.state().is_exfat()) return check_exfat_tables(volume, report);
+  if (volume.state().family().traits().has_system_files) return check_system_files(volume, report);
   if (!geometry.mirrored)
     return report(finding("fat_not_mirrored", {geometry.offset + fat::kExtFlags.offset},
                           "only FAT{} is in use, so the copies are not compared", geometry.active_fat + 1));

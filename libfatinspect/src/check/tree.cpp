@@ -27,11 +27,16 @@ std::string name_clusters(const Runs& runs) {
 class TreeCheck {
  public:
   TreeCheck(const Volume& volume, const FindingSink& report, const Progress& progress)
-      : volume_(volume), geometry_(volume.geometry()), report_(report), progress_(progress), names_(volume, report) {
+      : volume_(volume),
+        geometry_(volume.geometry()),
+        family_(volume.state().family()),
+        report_(report),
+        progress_(progress),
+        names_(volume, report) {
     scan_allocation(volume, geometry_.clusters(), [&](Run run, ClusterState state) {
       if (state == ClusterState::used) used_.push_back(run);
       if (state == ClusterState::bad) bad_.insert(run);
-      if (state == ClusterState::free && volume.state().is_exfat()) free_.insert(run);
+      if (state == ClusterState::free && !family_.traits().fat_records_allocation) free_.insert(run);
     });
     used_count_ = count_clusters(used_);
   }
@@ -74,9 +79,7 @@ class TreeCheck {
     names_.add(entry);
     owned_count_ += count_clusters(trace.chain.runs);
     if (entry.kind == EntryKind::label) check_label(entry);
-    const bool exfat = volume_.state().is_exfat();
-    if (entry.kind == EntryKind::dir &&
-        (exfat ? entry.size % geometry_.cluster_bytes() != 0 || entry.valid_size != entry.size : entry.size != 0)) {
+    if (entry.kind == EntryKind::dir && !family_.is_legal_directory_size(entry, geometry_)) {
       report_(finding("directory_size", place_of(entry), "the directory has a size of {}, with {} bytes valid",
                       entry.size, entry.valid_size));
     }
@@ -86,10 +89,10 @@ class TreeCheck {
       crossings_.emplace_back(*trace.joined, Finding{.offset = place_of(entry).offset, .path = entry.path});
     } else if (!trace.chain.is_whole()) {
       report_broken(entry, trace.chain);
-    } else if (entry.kind != EntryKind::dir || (exfat && !entry.is_root())) {
+    } else if (family_.is_sized(entry)) {
       check_length(entry, count_clusters(trace.chain.runs));
     }
-    if (exfat) check_bits(entry, trace.chain.runs);
+    if (!family_.traits().fat_records_allocation) check_bits(entry, trace.chain.runs);
   }
 
   void check_label(const Entry& entry) {
@@ -134,7 +137,7 @@ class TreeCheck {
   }
 
   void check_dots(const Entry& directory, const Runs& clusters) {
-    if (volume_.state().is_exfat() || directory.is_root() || clusters.empty()) return;
+    if (!family_.traits().has_dot_entries || directory.is_root() || clusters.empty()) return;
     const Place place{geometry_.offset_of(directory.first_cluster), directory.path};
     const Bytes start = volume_.image().view_once({*place.offset, 2 * kSlotBytes}, scratch_);
     if (start.size() < 2 * kSlotBytes) return;
@@ -161,7 +164,7 @@ class TreeCheck {
     RunSet linked_to;
     for (const Run& used : used_) {
       for (Run rest : taken.missing(used)) {
-        if (volume_.state().is_exfat()) {
+        if (!family_.traits().fat_records_allocation) {
           report_lost({rest});
           continue;
         }
@@ -197,6 +200,7 @@ class TreeCheck {
 
   const Volume& volume_;
   const Geometry& geometry_;
+  const Family& family_;
   const FindingSink& report_;
   const Progress& progress_;
   NameLedger names_;

@@ -8,6 +8,13 @@
 
 namespace fatinspect {
 
+std::vector<Extent> extents_of(const Geometry& geometry, const Runs& runs) {
+  std::vector<Extent> extents;
+  extents.reserve(runs.size());
+  for (const Run& run : runs) extents.push_back(geometry.extent_of(run));
+  return extents;
+}
+
 bool SlotCursor::refill() {
   constexpr std::uint64_t kWindowBytes = std::uint64_t{64} << 10;
   while (next_extent_ < extents_.size()) {

@@ -23,6 +23,8 @@ struct ParseContext {
   std::span<const char16_t> upcase;         ///< exFAT's table, for examining
 };
 
+[[nodiscard]] std::vector<Extent> extents_of(const Geometry& geometry, const Runs& runs);
+
 /// Steps through the 32-byte slots of a directory, as far as the image holds them.
 class SlotCursor {
  public:

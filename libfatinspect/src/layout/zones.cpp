@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <map>
 
-#include "exfat/boot.hpp"
 #include "fat/table.hpp"
 #include "volume/state.hpp"
 
@@ -63,7 +62,7 @@ std::vector<Zone> zones_of(const Volume& volume) {
     return Extent{geometry.offset_of(first), count * geometry.bytes_per_sector}.within(
         {0, geometry.fat_area(0).offset});
   };
-  const std::uint64_t boot_sectors = volume.state().is_exfat() ? exfat::kRegionSectors : 1;
+  const std::uint64_t boot_sectors = volume.state().family().traits().boot_sectors;
   paint(sectors(Sector{0}, boot_sectors), RegionKind::boot_sector);
   if (geometry.fsinfo_sector) paint(sectors(*geometry.fsinfo_sector, 1), RegionKind::fsinfo);
   if (geometry.backup_sector) paint(sectors(*geometry.backup_sector, boot_sectors), RegionKind::backup_boot_sector);

@@ -47,7 +47,7 @@ std::size_t agreement(const CodePage& code_page, const NamePair& pair) {
 }  // namespace
 
 std::optional<unsigned> infer_code_page(const Volume& volume) {
-  if (volume.state().is_exfat()) return {};
+  if (!volume.state().family().traits().has_short_names) return {};
   std::vector<NamePair> pairs;
   volume.walk(volume.root(), {.recursive = true}, [&](const Entry& entry) {
     if (auto pair = pair_of(volume, entry)) pairs.push_back(std::move(*pair));

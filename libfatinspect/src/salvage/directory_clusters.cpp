@@ -3,35 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "exfat/directory.hpp"
-#include "exfat/fields.hpp"
 #include "fat/long_name.hpp"
 
 namespace fatinspect {
 namespace {
-
-bool holds_fat_slots(Bytes bytes, const Geometry& geometry) {
-  if (fat::read_dot_entries(bytes, geometry.type)) return true;
-  std::size_t entries = 0;
-  for (; bytes.size() >= kSlotBytes && bytes[0] != fat::kEndMark; bytes = bytes.subspan(kSlotBytes)) {
-    if (!fat::is_plausible_slot(bytes, geometry)) return false;
-    entries += fat::is_long_slot(bytes) ? 0U : 1U;
-  }
-  // A name of twenty slots can fill a small cluster.
-  return (entries != 0 || bytes.empty()) && is_zero(bytes);
-}
-
-bool holds_exfat_sets(Bytes bytes) {
-  // The end of a set from the cluster before, or the root's own entries, may come first.
-  const auto may_lead = [](std::uint8_t type) {
-    return type == exfat::kStreamType || type == exfat::kNameType ||
-           (type >= exfat::kBitmapType && type <= exfat::kLabelType);
-  };
-  for (std::size_t skipped = 0; bytes.size() >= kSlotBytes && skipped < 20 && may_lead(exfat::type_of(bytes));
-       ++skipped)
-    bytes = bytes.subspan(kSlotBytes);
-  return exfat::starts_with_sound_set(bytes);
-}
 
 /// One short entry of a cluster.
 struct Child {
@@ -127,17 +102,15 @@ std::optional<double> rate_continuation(const Ends& ends, Bytes next, std::uint3
 }  // namespace
 
 bool looks_like_directory(const Volume& volume, Cluster cluster) {
-  constexpr std::uint64_t kMostExamined = std::uint64_t{64} << 10;
   const Geometry& geometry = volume.geometry();
   Buffer scratch;
   // Nearly every cluster fails on its first slot, which is all that is read of it.
   const Bytes first = volume.image().view({geometry.offset_of(cluster), 2 * kSlotBytes}, scratch);
   if (first.size() < 2 * kSlotBytes || first[0] == 0) return false;
-  const bool exfat = volume.state().is_exfat();
-  if (!exfat && !fat::is_plausible_slot(first, geometry) && !fat::read_dot_entries(first, geometry.type)) return false;
-  const Bytes bytes = volume.image().view(
-      {geometry.offset_of(cluster), std::min(geometry.cluster_bytes(), exfat ? 10 * 1024 : kMostExamined)}, scratch);
-  return exfat ? holds_exfat_sets(bytes) : holds_fat_slots(bytes, geometry);
+  const Family& family = volume.state().family();
+  if (!family.may_start_directory_cluster(first, geometry)) return false;
+  const std::uint64_t length = std::min(geometry.cluster_bytes(), family.traits().directory_sample_bytes);
+  return family.holds_directory(volume.image().view({geometry.offset_of(cluster), length}, scratch), geometry);
 }
 
 ContinuationFinder::ContinuationFinder(const Volume& volume)

@@ -42,9 +42,10 @@ bool has_forgotten_files(const Volume& volume, fat::FatReader& active, fat::FatR
 }
 
 void avoid_wiped_fat(const Volume& volume, VolumeState& state) {
+  if (!state.family().traits().fat_records_allocation) return;
   const Geometry& geometry = state.geometry;
   auto active = state.fat_reader();
-  for (unsigned copy = 0; copy < geometry.fat_count && !state.is_exfat(); ++copy) {
+  for (unsigned copy = 0; copy < geometry.fat_count; ++copy) {
     fat::FatReader other{*state.image, geometry, copy};
     if (copy == state.fat || !other.has_head()) continue;
     if (active.has_head() && (!geometry.mirrored || !has_forgotten_files(volume, active, other))) return;

@@ -33,7 +33,7 @@ Candidates scan(const Volume& volume, const std::function<bool(Cluster)>& seen) 
   for_each_filled_cluster(volume, owned.missing(geometry.clusters()), [&](Cluster cluster) {
     if (seen(cluster) || !looks_like_directory(volume, cluster)) return;
     const auto dots =
-        volume.state().is_exfat()
+        !volume.state().family().traits().has_dot_entries
             ? std::nullopt
             : fat::read_dot_entries(image.read({geometry.offset_of(cluster), 2 * kSlotBytes}), geometry.type);
     // A directory that names another cluster as its own belongs to an image file, or to an earlier geometry.
@@ -44,8 +44,8 @@ Candidates scan(const Volume& volume, const std::function<bool(Cluster)>& seen) 
 }
 
 Entry entry_for(const Geometry& geometry, Cluster cluster, const Candidate& candidate) {
-  const std::string name =
-      fmt::format("{}-{}", candidate.dots || geometry.type == FatType::exfat ? "dir" : "fragment", cluster.number);
+  const bool is_fragment = !candidate.dots && family_of(geometry.type).traits().has_dot_entries;
+  const std::string name = fmt::format("{}-{}", is_fragment ? "fragment" : "dir", cluster.number);
   return {.id = EntryId{geometry.offset_of(cluster) - geometry.offset + 1},
           .name = name,
           .path = fmt::format("{}/{}", kOrphanFolder, name),

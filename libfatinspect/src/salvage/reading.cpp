@@ -6,6 +6,7 @@
 #include "fat/table.hpp"
 #include "fatinspect/text.hpp"
 #include "salvage/inference.hpp"
+#include "volume/state.hpp"
 
 namespace fatinspect {
 namespace {
@@ -15,8 +16,7 @@ constexpr std::uint64_t kUsualFat32Backup = 6;
 /// Why a boot sector that parses is still not to be trusted; empty if it is.
 std::string doubt_about(const Image& image, const Reading& reading) {
   const Geometry& geometry = *reading.geometry;
-  if (geometry.type == FatType::exfat &&
-      !exfat::checksum_holds(image, *reading.boot_sector, geometry.bytes_per_sector)) {
+  if (!family_of(geometry.type).boot_checksum_holds(image, *reading.boot_sector, geometry)) {
     return "its checksum is wrong";
   }
   return is_confirmed(image, geometry) ? "" : "no FAT starts where it says";

@@ -45,6 +45,11 @@ std::string name_bits(std::uint64_t value, std::initializer_list<std::string_vie
   return text.empty() ? "none" : text;
 }
 
+void remark(Structure& structure, const FieldSpec& spec, std::string_view text) {
+  const auto field = std::ranges::find(structure.fields, spec.name, &Field::name);
+  if (field != structure.fields.end()) field->meaning += fmt::format(": {}", text);
+}
+
 std::string judge_checksum(std::uint64_t stored, std::uint64_t computed) {
   return stored == computed ? "valid" : fmt::format("wrong, the bytes give 0x{:X}", computed);
 }

@@ -94,6 +94,9 @@ class Annotator {
   CodePage code_page_;
 };
 
+/// Adds to the meaning of a field of a finished structure, if it has that field.
+void remark(Structure& structure, const FieldSpec& spec, std::string_view text);
+
 /// "valid", or "wrong: the bytes give 0x1234".
 [[nodiscard]] std::string judge_checksum(std::uint64_t stored, std::uint64_t computed);
 

@@ -88,7 +88,7 @@ Content Volume::content(const Entry& entry) const {
     return {.pieces = {{present}}, .loss = present == layout.root_area() ? "" : "the truncated image ends inside it"};
   }
   const bool directory = entry.kind == EntryKind::dir;
-  const bool sized = !directory || (state_->is_exfat() && !entry.is_root());
+  const bool sized = state_->family().is_sized(entry);
   const std::uint64_t needed = layout.clusters_for(sized ? entry.size : limits::kDirectoryBytes);
   auto table = state_->fat_reader();
   const Chain chain = trace_entry(table, entry, {.most = needed}).chain;

@@ -106,7 +106,7 @@ class Attribution {
   }
 
   [[nodiscard]] std::vector<bool> judge(const Entry& entry) {
-    const bool sized = entry.kind != EntryKind::dir || (volume_.state().is_exfat() && !entry.is_root());
+    const bool sized = volume_.state().family().is_sized(entry);
     std::vector<bool> fits;
     for (std::size_t copy = 0; copy < tables_.size(); ++copy) {
       const fat::Trace trace = trace_entry(tables_[copy], entry, {.taken = &measured_[copy]});

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "fat/chain.hpp"
+#include "fat/family.hpp"
 #include "fatinspect/allocation.hpp"
 #include "fatinspect/volume.hpp"
 #include "text/code_page.hpp"
@@ -29,16 +30,10 @@ class Lazy {
   mutable std::shared_ptr<const T> value_;
 };
 
-/// exFAT's bitmaps and up-case table, as entries. All are absent on FAT.
-struct SystemFiles {
-  std::optional<Entry> bitmap;
-  std::optional<Entry> other_bitmap;  ///< TexFAT keeps one for each FAT
-  std::optional<Entry> upcase;
-  Content bitmap_content;
-};
-
 /// Defined and filled by the salvage layer. The volume only keeps it, so that it is gathered once.
 struct DirectoryClaims;
+
+[[nodiscard]] const Family& family_of(FatType type);
 
 struct VolumeState {
   std::shared_ptr<const Image> image;
@@ -55,6 +50,8 @@ struct VolumeState {
   Lazy<std::optional<UpcaseTable>> upcase;
   Lazy<DirectoryClaims> directory_claims;
 
+  [[nodiscard]] const Family& family() const { return family_of(geometry.type); }
+  /// For inference that takes another course on each. Whatever only reads asks family().
   [[nodiscard]] bool is_exfat() const { return geometry.type == FatType::exfat; }
   [[nodiscard]] fat::FatReader fat_reader() const { return {*image, geometry, fat}; }
 };
@@ -68,9 +65,6 @@ struct VolumeState {
 
 [[nodiscard]] const SystemFiles& system_files(const Volume& volume);
 [[nodiscard]] const std::optional<UpcaseTable>& find_upcase(const Volume& volume);
-
-/// The streams, other than the file's own, that vendor entries of an exFAT set allocate.
-[[nodiscard]] std::vector<Entry> vendor_streams(const Volume& volume, const Entry& entry);
 
 /// `name` in the form in which the volume compares names.
 [[nodiscard]] std::string fold_name(const Volume& volume, std::string_view name);

@@ -3,10 +3,8 @@
 
 #include <algorithm>
 
-#include "exfat/boot.hpp"
-#include "exfat/directory.hpp"
-#include "exfat/fields.hpp"
-#include "fat/slot.hpp"
+#include "fat/boot.hpp"
+#include "fat/fields.hpp"
 #include "volume/state.hpp"
 
 namespace fatinspect {
@@ -35,14 +33,9 @@ Buffer read_sector(const Volume& volume, Sector sector) {
       {geometry.offset_of(sector), std::max<std::size_t>(geometry.bytes_per_sector, fat::kBootBytes)});
 }
 
-bool changes_in_use(std::string_view name) {
-  return std::ranges::any_of(
-      std::array{fat::kState, fat::kFreeCount, fat::kNxtFree, exfat::kVolumeFlags, exfat::kPercentInUse},
-      [&](const FieldSpec& field) { return field.name == name; });
-}
-
-void compare(const Image& image, std::string_view name, const Structure& main, const Structure& backup,
+void compare(const Volume& volume, std::string_view name, const Structure& main, const Structure& backup,
              std::vector<FieldDifference>& differences) {
+  const Image& image = volume.image();
   // A wiped copy has fewer fields than a sound one, so the richer of the two names the bytes.
   const bool by_main = main.fields.size() >= backup.fields.size();
   const Structure& guide = by_main ? main : backup;
@@ -54,40 +47,9 @@ void compare(const Image& image, std::string_view name, const Structure& main, c
                            ? *same
                            : Field{.name = field.name, .offset = offset, .raw = image.read({offset, field.raw.size()})};
     if (twin.raw == field.raw) continue;
-    differences.push_back(
-        {std::string{name}, by_main ? field : twin, by_main ? twin : field, changes_in_use(field.name)});
+    differences.push_back({std::string{name}, by_main ? field : twin, by_main ? twin : field,
+                           volume.state().family().changes_in_use(field.name)});
   }
-}
-
-void remark(Structure& slot, const FieldSpec& spec, std::string_view text) {
-  const auto field = std::ranges::find(slot.fields, spec.name, &Field::name);
-  if (field != slot.fields.end()) field->meaning += fmt::format(": {}", text);
-}
-
-void judge_long_name(Bytes set, Structures& slots) {
-  fat::ShortName name = fat::short_name_of(set.last(kSlotBytes));
-  const std::uint8_t stored = read<fat::kChksum>(set);
-  const bool restored = name[0] == fat::kDeletedMark;
-  if (restored) {
-    name[0] = fat::first_byte_for(name, stored);
-    slots.back().derived.push_back(
-        {"first byte", name[0], fmt::format("0x{:02X} gives the long name's checksum, and fits that name", name[0])});
-  }
-  for (Structure& slot : slots)
-    remark(slot, fat::kChksum,
-           restored ? "holds with the first byte put back" : judge_checksum(stored, fat::checksum_of(name)));
-}
-
-void judge_set(const Volume& volume, Bytes set, Structures& slots) {
-  remark(slots[0], exfat::kSetChecksum,
-         judge_checksum(read<exfat::kSetChecksum>(set), exfat::set_checksum(set)) +
-             (exfat::is_in_use(set) ? "" : " (with the in-use bits put back)"));
-  std::u16string name;
-  exfat::read_name(set, name);
-  const auto& upcase = find_upcase(volume);
-  remark(slots[1], exfat::kNameHash,
-         upcase ? judge_checksum(read<exfat::kNameHash>(set.subspan(kSlotBytes)), exfat::name_hash(name, upcase->upper))
-                : "not checked, for there is no up-case table");
 }
 
 }  // namespace
@@ -96,9 +58,8 @@ Structures Volume::annotate_boot(BootCopy copy) const {
   const Sector sector = start_of(geometry(), copy);
   std::string title = title_of(*this, copy == BootCopy::main ? "Boot sector (DBR)" : "Backup boot sector", sector);
   const Buffer bytes = read_sector(*this, sector);
-  const Offset offset = geometry().offset_of(sector);
-  if (state_->is_exfat()) return exfat::annotate_boot(std::move(title), image(), offset, geometry());
-  return {fat::annotate_boot(std::move(title), offset, bytes, geometry(), state_->code_page)};
+  return state_->family().annotate_boot(std::move(title), image(), geometry().offset_of(sector), bytes, geometry(),
+                                        state_->code_page);
 }
 
 Structure Volume::annotate_fsinfo(BootCopy copy) const {
@@ -116,19 +77,18 @@ std::vector<FieldDifference> Volume::compare_boot() const {
   const Structures backup = annotate_boot(BootCopy::backup);
   const Structures main = annotate_boot(BootCopy::main);
   for (std::size_t index = 0; index < main.size(); ++index) {
-    compare(image(), index == 0 ? "boot sector" : "boot region", main[index], backup[index], differences);
+    compare(*this, index == 0 ? "boot sector" : "boot region", main[index], backup[index], differences);
   }
   const auto fsinfo = geometry().fsinfo_sector;
   if (fsinfo && start_of(geometry(), BootCopy::backup).number + fsinfo->number < geometry().first_fat_sector.number) {
-    compare(image(), "FSInfo", annotate_fsinfo(BootCopy::main), annotate_fsinfo(BootCopy::backup), differences);
+    compare(*this, "FSInfo", annotate_fsinfo(BootCopy::main), annotate_fsinfo(BootCopy::backup), differences);
   }
   return differences;
 }
 
 Structure annotate_slot(const Volume& volume, Offset offset) {
   const Buffer slot = volume.image().read({offset, kSlotBytes});
-  if (volume.state().is_exfat()) return exfat::annotate_slot(offset, slot, volume.geometry());
-  return fat::annotate_slot(offset, slot, volume.geometry(), volume.state().code_page);
+  return volume.state().family().annotate_slot(offset, slot, volume.geometry(), volume.state().code_page);
 }
 
 Structures Volume::annotate(const Entry& entry) const {
@@ -141,11 +101,8 @@ Structures Volume::annotate(const Entry& entry) const {
     set.insert(set.end(), slot.begin(), slot.end());
   }
   if (slots.size() < 2) return slots;
-  if (state_->is_exfat()) {
-    judge_set(*this, set, slots);
-  } else {
-    judge_long_name(set, slots);
-  }
+  const auto& upcase = find_upcase(*this);
+  state_->family().judge_slots(set, upcase ? std::span{upcase->upper} : std::span<const char16_t>{}, slots);
   return slots;
 }
 

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
+#include "base/bytes.hpp"
 #include "base/findings.hpp"
 #include "base/limits.hpp"
-#include "exfat/directory.hpp"
-#include "fat/directory.hpp"
 
 namespace fatinspect {
 namespace {
@@ -22,16 +21,7 @@ Place place_of(const Geometry& geometry, const Entry& entry) { return {geometry.
 
 std::unique_ptr<DirectoryParser> make_parser(const ParseContext& context, const Entry& directory,
                                              std::vector<Extent> extents) {
-  if (context.geometry.type == FatType::exfat)
-    return std::make_unique<exfat::Parser>(context, directory, std::move(extents));
-  return std::make_unique<fat::Parser>(context, directory, std::move(extents));
-}
-
-std::vector<Extent> extents_of(const Geometry& geometry, const Runs& runs) {
-  std::vector<Extent> extents;
-  extents.reserve(runs.size());
-  for (const Run& run : runs) extents.push_back(geometry.extent_of(run));
-  return extents;
+  return family_of(context.geometry.type).make_parser(context, directory, std::move(extents));
 }
 
 Walker::Walker(const Volume& volume, WalkOptions options, Hooks hooks)
@@ -94,7 +84,7 @@ bool Walker::visit_entries(const Entry& directory, const Runs& clusters, const E
 Runs Walker::live_clusters(const Entry& directory) {
   const Geometry& geometry = volume_.geometry();
   const Place place = place_of(geometry, directory);
-  const bool sized = geometry.type == FatType::exfat && !directory.is_root();
+  const bool sized = volume_.state().family().is_sized(directory);
   if (directory.is_root() ? geometry.has_fixed_root() : sized && directory.size == 0) return {};
   if (directory.first_cluster.number == 0) {
     lose(finding("directory_loop", place, "the directory has no cluster, which on FAT stands for the root"));
@@ -124,11 +114,12 @@ void for_each_owner(const Volume& volume, const EntryVisitor& visit, FindingSink
   for (const auto& entry : {std::optional{volume.root()}, system.bitmap, system.other_bitmap, system.upcase}) {
     if (entry && !visit(*entry)) return;
   }
-  const bool has_vendors = volume.state().is_exfat();
+  const Family& family = volume.state().family();
   Walker{volume, {.recursive = true, .all = true, .on_loss = std::move(on_loss)}, std::move(hooks)}.walk(
       volume.root(), [&](const Entry& entry) {
         return entry.dot ||
-               (visit(entry) && (!has_vendors || std::ranges::all_of(vendor_streams(volume, entry), visit)));
+               (visit(entry) &&
+                std::ranges::all_of(family.extra_streams(volume.image(), volume.geometry(), entry), visit));
       });
 }
 

@@ -45,8 +45,6 @@ class Walker {
 [[nodiscard]] std::unique_ptr<DirectoryParser> make_parser(const ParseContext& context, const Entry& directory,
                                                            std::vector<Extent> extents);
 
-[[nodiscard]] std::vector<Extent> extents_of(const Geometry& geometry, const Runs& runs);
-
 /// Visits everything live that can own clusters: the root, exFAT's tables, entries, and vendor streams.
 void for_each_owner(const Volume& volume, const EntryVisitor& visit, FindingSink on_loss = {},
                     Walker::Hooks hooks = {});
