@@ -1,4 +1,6 @@
 // A short name is its long name in upper case, in the code page of the system that wrote it.
+#include "salvage/code_page_inference.hpp"
+
 #include <algorithm>
 #include <array>
 
@@ -45,7 +47,7 @@ std::size_t agreement(const CodePage& code_page, const NamePair& pair) {
 }  // namespace
 
 std::optional<unsigned> infer_code_page(const Volume& volume) {
-  if (volume.state().is_exfat()) return {};
+  if (!volume.state().family().traits().has_short_names) return {};
   std::vector<NamePair> pairs;
   volume.walk(volume.root(), {.recursive = true}, [&](const Entry& entry) {
     if (auto pair = pair_of(volume, entry)) pairs.push_back(std::move(*pair));
