@@ -26,9 +26,16 @@ const std::vector<Format> kFormatTable{
     {"MP4", "video/mp4", video, " mp4 mov m4a m4v 3gp heic avif cr3 lrv ", 4, "ftyp"},
 
     // Other sound and video
-    {"Ogg", "audio/ogg", audio, " ogg oga ogv opus ", 0, "OggS\0\2"sv},
-    {"FLAC", "audio/flac", audio, " flac ", 0, "fLaC"},
-    {"Matroska", "video/x-matroska", video, " mkv webm ", 0, "\x1A\x45\xDF\xA3"},
+    {"WAV", "audio/wav", audio, " wav bwf rf64 ", 8, "WAVE", make_wav, describe_riff, starts_wav},
+    {"AVI", "video/x-msvideo", video, " avi ", 8, "AVI ", make_avi, describe_riff, starts_avi, true},
+    {"FLAC", "audio/flac", audio, " flac ", 0, "fLaC", make_flac, describe_flac, starts_flac},
+    {"MP3", "audio/mpeg", audio, " mp3 ", 0, "ID3", make_mp3, describe_mp3, starts_id3},
+    {"MP3", "audio/mpeg", audio, " mp3 ", 0, "\xFF", make_mp3, describe_mp3, starts_counted_mp3},
+    {"MP3", "audio/mpeg", audio, " mp3 ", 0, "\xFF", make_mp3, describe_mp3, starts_bare_mp3, false, true},
+    {"MPEG-TS", "video/mp2t", video, " ts ", 0, "G", make_ts, nullptr, starts_ts, false, true},
+    {"MPEG-TS", "video/mp2t", video, " mts m2ts ", 4, "G", make_m2ts, nullptr, starts_m2ts, false, true},
+    {"Ogg", "audio/ogg", audio, " ogg oga ogv opus spx ", 0, "OggS\0"sv, make_ogg, describe_ogg, starts_ogg},
+    {"Matroska", "video/x-matroska", video, " mkv webm mka ", 0, "\x1A\x45\xDF\xA3", make_matroska, describe_matroska},
 
     // Documents, archives and programs
     {"PDF", "application/pdf", document, " pdf ", 0, "%PDF-", make_pdf},
