@@ -38,14 +38,17 @@ const std::vector<Format> kFormatTable{
     {"Matroska", "video/x-matroska", video, " mkv webm mka ", 0, "\x1A\x45\xDF\xA3", make_matroska, describe_matroska},
 
     // Documents, archives and programs
-    {"PDF", "application/pdf", document, " pdf ", 0, "%PDF-", make_pdf},
-    {"ZIP", "application/zip", archive, " zip docx xlsx pptx docm xlsm odt ods odp epub jar apk ", 0, "PK\3\4",
-     make_zip},
-    {"gzip", "application/gzip", archive, " gz tgz ", 0, "\x1F\x8B\x08", make_gzip},
+    {"PDF", "application/pdf", document, " pdf ", 0, "%PDF-", make_pdf, describe_pdf},
+    {"ZIP", "application/zip", archive,
+     " zip docx docm xlsx xlsm xlsb pptx pptm vsdx xps odt ods odp odg ott ots otp epub jar apk kmz 3mf ", 0, "PK\3\4",
+     make_zip, describe_zip},
+    {"gzip", "application/gzip", archive, " gz tgz ", 0, "\x1F\x8B\x08", make_gzip, nullptr, confirm_gzip},
+    {"SQLite", "application/vnd.sqlite3", database, " sqlite sqlite3 ", 0, "SQLite format 3\0"sv, make_sqlite, nullptr,
+     nullptr, true},
     {"xz", "application/x-xz", archive, " xz ", 0, "\xFD\x37zXZ"},
 };
 
-const Format kTextFormat{"text", "text/plain", text, " txt csv md xml html htm json "};
+const Format kTextFormat{"text", "text/plain", text, " txt csv tsv log md xml html htm json gpx kml nmea srt ", 0, "", make_text};
 
 }  // namespace
 

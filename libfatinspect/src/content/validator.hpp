@@ -104,6 +104,8 @@ class Validator {
   void weaken(Proof most) { proof_ = std::min(proof_, most); }
   /// For a checksum over the whole file, which makes all weaker signs void.
   void prove_by_checksum();
+  /// For a checksum over all the bytes in which seams were noted.
+  void forget_seams() { worst_seam_ = 0; }
   /// Raises the misfit of the boundary at `boundary` to `misfit`. Boundaries are judged in order.
   void note_seam(std::uint64_t boundary, float misfit);
   void add_work(std::uint64_t amount) { work_ += amount; }

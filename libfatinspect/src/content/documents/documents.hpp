@@ -5,9 +5,16 @@
 
 namespace fatinspect::content {
 
+[[nodiscard]] std::unique_ptr<Validator> make_text(Validator::Setting setting);
 [[nodiscard]] std::unique_ptr<Validator> make_zip(Validator::Setting setting);
 [[nodiscard]] std::unique_ptr<Validator> make_gzip(Validator::Setting setting);
 [[nodiscard]] std::unique_ptr<Validator> make_zlib(Validator::Setting setting);
 [[nodiscard]] std::unique_ptr<Validator> make_pdf(Validator::Setting setting);
+[[nodiscard]] std::unique_ptr<Validator> make_sqlite(Validator::Setting setting);
+
+[[nodiscard]] bool confirm_gzip(Bytes head);
+
+void describe_zip(const Source& file, Description& description);
+void describe_pdf(const Source& file, Description& description);
 
 }  // namespace fatinspect::content

@@ -1,239 +1,373 @@
-// PDF: its syntax between the streams, the streams through their own validators, and the cross-reference table.
-#include <bitset>
+// PDF: the syntax of its objects, its streams by their own validators, and each revision's cross-references.
+#include <fmt/core.h>
+
 #include <charconv>
 #include <utility>
 
 #include "content/documents/documents.hpp"
-#include "content/jpeg/jpeg.hpp"
+#include "content/documents/pdf_stream.hpp"
+#include "content/documents/pdf_xref.hpp"
+#include "content/documents/reading.hpp"
 
-namespace fatinspect::content {
+namespace fatinspect::content::documents::pdf {
 namespace {
 
-bool is_space(std::uint8_t byte) { return byte == ' ' || byte == '\n' || byte == '\r' || byte == '\t' || byte == '\f'; }
-bool is_delimiter(std::uint8_t byte) {
-  return std::string_view{"()<>[]{}/%"}.find(static_cast<char>(byte)) != std::string_view::npos;
+/// Writers leave the odd malformed number, but foreign bytes make this many faults within a few dozen.
+constexpr unsigned kMostFaults = 12;
+/// Longer strings and comments are taken for foreign bytes that happened to open one.
+constexpr std::uint64_t kLongestString = 1 << 18;
+/// After the end, an update shows its first keyword within this many bytes.
+constexpr std::uint64_t kLongestLeadIn = 256;
+
+constexpr bool is_delimiter(char character) {
+  return character == '/' || character == '<' || character == '>' || character == '[' || character == ']' ||
+         character == '(' || character == ')' || character == '%' || character == '{' || character == '}';
 }
-
-/// A validator that is copied along with its owner.
-struct Nested {
-  Nested() = default;
-  Nested(const Nested& other) : validator(other.validator ? other.validator->clone() : nullptr) {}
-  Nested& operator=(const Nested&) = delete;
-
-  std::unique_ptr<Validator> validator;
-};
 
 class Pdf final : public Copyable<Pdf> {
  public:
-  explicit Pdf(Setting setting) : Copyable(setting, Proof::decode) {}
-  [[nodiscard]] std::string evidence() const override { return "its checksums hold"; }
+  explicit Pdf(Setting setting)
+      : Copyable(setting, Proof::decode), checked_to_(setting.start), revision_start_(setting.start) {}
+
+  [[nodiscard]] std::string evidence() const override {
+    return fmt::format("{} of {} objects stand where its cross-references say, and {} of {} streams decode",
+                       std::min(listed_objects_, objects_), objects_, decoded_streams_, streams_);
+  }
 
  private:
-  enum class Phase { syntax, comment, string, stream_start, stream_head, nested, stream_search, after_end };
+  enum class Phase { syntax, comment, string, after_less_than, hex_string, before_stream, stream, after_end };
 
-  struct Token {
-    std::optional<std::uint64_t> number;
-    std::uint64_t start = 0;
+  /// What matters of the dictionary of the current object.
+  struct Dictionary {
+    int depth = 0;
+    std::string key;  ///< the name just read, at the top level
+    std::optional<std::uint64_t> length;
+    bool is_after_length = false;
+    Filter filter = Filter::other;
   };
 
   void step(Bytes& input) override {
-    if (phase_ == Phase::nested) return feed_nested(input);
-    if (phase_ == Phase::stream_head) return gather(input, 2) ? choose_nested() : void();
-    if (input.empty()) return;
-    if (phase_ == Phase::stream_start && input[0] != '\r' && input[0] != '\n') return start_stream();
-    const std::uint8_t byte = take(input, 1)[0];
-    switch (phase_) {
-      case Phase::comment: return read_comment(byte);
-      case Phase::string: return read_string(byte);
-      case Phase::stream_start: return byte == '\n' ? start_stream() : void();
-      case Phase::stream_search: return find_stream_end(byte);
-      case Phase::after_end: return read_after_end(byte);
-      default: return read_syntax(byte);
+    if (phase_ == Phase::stream) return follow_stream(input);
+    while (!input.empty() && state() == State::going && phase_ != Phase::stream) {
+      const auto character = static_cast<char>(input[0]);
+      if (phase_ == Phase::before_stream && !precedes_stream(character)) return start_stream();
+      (void)take(input, 1);
+      read(character);
+      if (end() && position() > *end() + kLongestLeadIn && !is_in_doubtful_update_) stop();
     }
   }
 
-  /// A keyword where it belongs vouches for the bytes around it.
-  void checkpoint() {
-    note_unchecked({checked_to_, position()});
-    checked_to_ = position();
-    stray_bytes_ = 0;
+  void on_finish() override {
+    if (phase_ == Phase::after_end) end_here();
   }
 
-  void read_syntax(std::uint8_t byte) {
-    constexpr std::size_t kLongestWord = 64;
-    constexpr unsigned kMostStrayBytes = 8;
-    if (!is_space(byte) && !is_delimiter(byte)) {
-      if (byte < ' ' && ++stray_bytes_ > kMostStrayBytes) fail();
-      if (word_.empty()) word_start_ = position() - 1;
-      if (word_.size() < kLongestWord) word_ += static_cast<char>(byte);
+  void read(char character) {
+    switch (phase_) {
+      case Phase::syntax: return read_syntax(character);
+      case Phase::comment: return read_comment(character);
+      case Phase::string: return read_string(character);
+      case Phase::after_less_than:
+      case Phase::hex_string: return read_hex_string(character);
+      case Phase::before_stream: return read_before_stream(character);
+      case Phase::after_end: return read_after_end(character);
+      case Phase::stream: return;
+    }
+  }
+
+  void note_fault() {
+    weaken(Proof::count);
+    if (++faults_ > kMostFaults) fail();
+  }
+
+  /// The cross-references vouch for each cluster in which an object starts. Others need only be PDF syntax.
+  void reach_landmark() {
+    const std::uint64_t cluster_bytes = setting().cluster_bytes;
+    if ((divide_up(checked_to_, cluster_bytes) + 1) * cluster_bytes < position())
+      note_unchecked({checked_to_, position()});
+    checked_to_ = position();
+    faults_ = 0;
+  }
+
+  void read_syntax(char character) {
+    constexpr std::size_t kLongestKept = 32;
+    if (!is_blank(character) && !is_delimiter(character)) {
+      const auto byte = static_cast<std::uint8_t>(character);
+      if (byte < ' ' || (byte >= 0x80 && !is_name_)) return note_fault();
+      if (word_.size() < kLongestKept) word_ += character;
       return;
     }
     if (!word_.empty()) read_word();
     word_.clear();
-    is_name_ = byte == '/';
-    if (phase_ == Phase::stream_start && byte == '\n') start_stream();
-    if (byte == '%') phase_ = Phase::comment;
-    if (byte == '(') {
+    if (phase_ == Phase::before_stream) return read_before_stream(character);
+    is_name_ = character == '/';
+    opened_at_ = position();
+    if (character == '%') phase_ = Phase::comment;
+    if (character == '<') phase_ = Phase::after_less_than;
+    if (character == '>' && std::exchange(is_closing_, !is_closing_) && dictionary_.depth > 0) --dictionary_.depth;
+    if (character == ')') note_fault();
+    if (character == '(') {
       phase_ = Phase::string;
-      depth_ = 1;
+      parentheses_ = 1;
     }
   }
 
   void read_word() {
-    Token token{.start = word_start_};
-    std::uint64_t value = 0;
-    const auto parsed = std::from_chars(word_.data(), word_.data() + word_.size(), value);
-    if (!is_name_ && parsed.ec == std::errc{} && parsed.ptr == word_.data() + word_.size()) token.number = value;
-    if (std::exchange(wants_length_, is_name_ && word_ == "Length")) {
-      length_ = token.number;
-      length_start_ = token.start;
+    const std::string key = std::exchange(dictionary_.key, {});
+    const bool is_after_length = std::exchange(dictionary_.is_after_length, false);
+    if (is_name_) {
+      integers_ = 0;
+      if (dictionary_.depth == 1) dictionary_.key = word_;
+      if (key == "Filter" && (word_ == "FlateDecode" || word_ == "Fl")) dictionary_.filter = Filter::flate;
+      if (key == "Filter" && (word_ == "DCTDecode" || word_ == "DCT")) dictionary_.filter = Filter::dct;
+      if (objects_ == 1 && word_ == "Linearized") is_linearized_ = true;
+      return;
     }
-    if (is_name_ && filter_.empty() && word_.ends_with("Decode") && word_ != "Decode") filter_ = word_;
-    if (!is_name_ && !token.number) read_keyword();
-    if (token.number && std::exchange(wants_xref_offset_, false) && *token.number < position() && *token.number != 0)
-      check_offset(*token.number);
-    before_last_ = std::exchange(last_, token);
+    std::uint64_t value = 0;
+    if (std::from_chars(word_.data(), word_.data() + word_.size(), value).ptr != word_.data() + word_.size()) {
+      if (word_.find_first_not_of("0123456789+-.") != std::string::npos) read_keyword();
+      integers_ = 0;
+      return;
+    }
+    ++integers_;
+    // A second integer makes it a reference.
+    if (is_after_length) dictionary_.length.reset();
+    if (key == "Length") {
+      dictionary_.length = value;
+      dictionary_.is_after_length = true;
+    }
+    if (key == "L" && objects_ == 1) linearized_length_ = value;
+    if (std::exchange(wants_xref_offset_, false)) xref_offset_ = value;
   }
 
   void read_keyword() {
-    const bool after_two_numbers = last_.number && before_last_.number;
-    if (word_ == "obj" && after_two_numbers) {
-      starts_.set(before_last_.start % starts_.size());
-      length_.reset();
-      filter_.clear();
-      checkpoint();
-    } else if (word_ == "R" && before_last_.start == length_start_) {
-      length_.reset();
-    } else if (word_ == "stream") {
-      checkpoint();
-      phase_ = Phase::stream_start;
+    if (word_ == "obj" && integers_ >= 2) {
+      if (std::exchange(is_in_object_, true)) note_fault();
+      ++objects_;
+      dictionary_ = {};
+      start_update();
+      reach_landmark();
+      confirm(position());
+    } else if (word_ == "endobj") {
+      if (!std::exchange(is_in_object_, false) || dictionary_.depth != 0) note_fault();
+    } else if (word_ == "stream" && is_in_object_) {
+      phase_ = Phase::before_stream;
+      has_return_ = false;
     } else if (word_ == "xref" || word_ == "startxref") {
-      starts_.set(word_start_ % starts_.size());
       wants_xref_offset_ = word_ == "startxref";
-      checkpoint();
-    } else if (word_ == "n" && after_two_numbers && *before_last_.number < position() && *before_last_.number != 0) {
-      check_offset(*before_last_.number);
-    } else if (word_ == "endobj" || (word_ == "n" && after_two_numbers) || word_ == "f") {
-      checkpoint();
+      is_in_object_ = false;
+      start_update();
+      reach_landmark();
+    } else if ((word_ == "n" || word_ == "f") && integers_ >= 2 && !is_in_object_) {
+      reach_landmark();
     } else if (word_ == "endstream") {
       fail();
+    } else if (word_ != "R" && word_ != "true" && word_ != "false" && word_ != "null" && word_ != "trailer") {
+      note_fault();
     }
   }
 
-  /// Some writers get offsets wrong, so a miss counts against the reading and does not end it.
-  void check_offset(std::uint64_t offset) {
-    if (starts_[offset % starts_.size()] || starts_[(offset + 1) % starts_.size()]) return checkpoint();
-    weaken(Proof::structure);
-    note_seam(position(), (2 * kSeam) * 2 * kSeam);
+  /// What goes on in the cluster of the last end is an update. In a new cluster it may be a piece of another file.
+  void start_update() {
+    if (!end()) return;
+    is_in_doubtful_update_ = !setting().size && *end() % setting().cluster_bytes == 0;
+    if (!is_in_doubtful_update_) forget_end();
   }
 
-  void read_comment(std::uint8_t byte) {
-    if (word_.size() < 8) word_ += static_cast<char>(byte);
-    if (word_ == "%EOF") {
-      checkpoint();
-      may_end();
-      phase_ = Phase::after_end;
-    } else if (word_ == "PDF-" && end()) {
-      stop();
-    } else if (byte == '\n' || byte == '\r') {
+  void read_string(char character) {
+    if (position() - opened_at_ > kLongestString) return fail();
+    if (std::exchange(is_escaped_, !is_escaped_ && character == '\\')) return;
+    if (character == '(') ++parentheses_;
+    if (character != ')' || --parentheses_ != 0) return;
+    note_unchecked({opened_at_, position()});
+    phase_ = Phase::syntax;
+  }
+
+  void read_hex_string(char character) {
+    if (character == '<' && phase_ == Phase::after_less_than) {
+      ++dictionary_.depth;
+      dictionary_.key.clear();
+      phase_ = Phase::syntax;
+      return;
+    }
+    phase_ = character == '>' ? Phase::syntax : Phase::hex_string;
+    const bool is_digit = is_decimal(character) || ((character | ' ') >= 'a' && (character | ' ') <= 'f');
+    if (!is_digit && !is_blank(character) && character != '>') note_fault();
+  }
+
+  void read_comment(char character) {
+    constexpr std::size_t kLongestMarker = 5;
+    if (position() - opened_at_ > kLongestString) return fail();
+    if (word_.size() < kLongestMarker) word_ += character;
+    if (word_ == "PDF-" && end()) return stop();
+    if (word_ == "%EOF" && xref_offset_) {
+      end_revision();
+    } else if (character == '\n' || character == '\r') {
+      note_unchecked({opened_at_, position()});
       phase_ = Phase::syntax;
     }
     if (phase_ != Phase::comment) word_.clear();
   }
 
-  /// An update, or the second half of a linearized file, may follow.
-  void read_after_end(std::uint8_t byte) {
-    if (byte == '\r' || byte == '\n') return end() == position() - 1 ? may_end() : void();
-    if (is_space(byte)) return;
-    if (byte != '%' && byte != 'x' && (byte < '0' || byte > '9')) return stop();
-    phase_ = Phase::syntax;
-    read_syntax(byte);
+  [[nodiscard]] bool precedes_stream(char character) const {
+    return character == '\n' || (!has_return_ && (character == '\r' || character == ' '));
   }
 
-  void read_string(std::uint8_t byte) {
-    constexpr std::uint64_t kLongestString = 1 << 17;
-    if (position() - checked_to_ > kLongestString) return fail();
-    if (std::exchange(is_escaped_, !is_escaped_ && byte == '\\')) return;
-    depth_ += byte == '(' ? 1 : byte == ')' ? -1 : 0;
-    if (depth_ == 0) phase_ = Phase::syntax;
+  void read_before_stream(char character) {
+    has_return_ = character == '\r';
+    if (character == '\n') start_stream();
   }
 
   void start_stream() {
-    stream_start_ = position();
-    phase_ = (filter_ == "FlateDecode" || filter_ == "DCTDecode") && length_.value_or(2) >= 2 ? Phase::stream_head
-                                                                                              : Phase::stream_search;
-    matched_ = 0;
-    if (phase_ == Phase::stream_search && length_) skip(*length_);
+    reach_landmark();
+    // In an encrypted file the filters are named all the same.
+    stream_.emplace(setting_here(), is_encrypted_ ? Filter::other : dictionary_.filter, dictionary_.length);
+    misfit_at_boundary_ = 0;
+    phase_ = Phase::stream;
   }
 
-  /// In an encrypted file the filter is named all the same, so the first bytes have to agree.
-  void choose_nested() {
-    const std::uint64_t head = big_endian(held());
-    Setting setting = setting_here();
-    setting.start -= 2;
-    if (filter_ == "DCTDecode" && head == 0xFFD8) nested_.validator = make_jpeg(setting);
-    if (filter_ == "FlateDecode" && (head & 0x8F20) == 0x0800 && head % 31 == 0) nested_.validator = make_zlib(setting);
-    phase_ = nested_.validator ? Phase::nested : Phase::stream_search;
-    if (nested_.validator) return void(nested_.validator->feed(held(), file()));
-    if (length_) return skip(*length_ - 2);
-    for (const std::uint8_t byte : held()) find_stream_end(byte);
-  }
-
-  void feed_nested(Bytes& input) {
-    Validator& nested = *nested_.validator;
-    const std::uint64_t work_before = nested.work();
-    nested.feed(input, file());
-    (void)take(input, nested.position() - position());
-    add_work(nested.work() - work_before);
-    note_seam(position(), (nested.misfit()) * 2 * kSeam);
-    weaken(nested.proof());
-    confirm(std::max(stream_start_, nested.sure()));
-    if (nested.state() == State::failed || (length_ && position() > stream_start_ + *length_ + 2)) return fail();
-    if (nested.state() == State::going) return;
-    nested_.validator.reset();
-    checked_to_ = position();
-    phase_ = Phase::stream_search;
-    if (!length_) length_ = position() - stream_start_;
-  }
-
-  void find_stream_end(std::uint8_t byte) {
-    constexpr std::string_view kEnd = "endstream";
-    constexpr std::uint64_t kSlack = 32;
-    // After a mismatch, only a last "e" can be the start of the keyword.
-    if (matched_ == 7 && byte == 'n') matched_ = 1;
-    matched_ = byte == static_cast<std::uint8_t>(kEnd[matched_]) ? matched_ + 1 : byte == 'e' ? 1 : 0;
-    if (matched_ == kEnd.size()) {
-      checkpoint();
-      confirm(position());
-      phase_ = Phase::syntax;
-    } else if (length_ && position() > stream_start_ + *length_ + kSlack) {
-      fail();
+  void follow_stream(Bytes& input) {
+    const std::uint64_t cluster_bytes = setting().cluster_bytes;
+    if (position() % cluster_bytes == 0) misfit_at_boundary_ = stream_->misfit();
+    const std::uint64_t work_before = stream_->work();
+    stream_->feed(input.first(std::min<std::uint64_t>(rest_of_cluster(position(), cluster_bytes), input.size())),
+                  file());
+    const std::uint64_t used = take(input, stream_->position() - position()).size();
+    add_work(stream_->work() - work_before - used);
+    note_seam(boundary_before(position(), cluster_bytes), stream_->misfit() - misfit_at_boundary_);
+    confirm(stream_->sure());
+    if (stream_->state() == State::failed) return fail();
+    if (stream_->state() == State::going) return;
+    // A stream's checksum makes its seams void, but not those of the pictures before it.
+    worst_kept_seam_ = std::max(worst_kept_seam_, stream_->worst_seam());
+    if (worst_kept_seam_ == 0) forget_seams();
+    adopt(*stream_);
+    ++streams_;
+    if (stream_->is_decoded()) ++decoded_streams_;
+    if (stream_->is_disguised()) {
+      is_encrypted_ = true;
+      weaken(Proof::structure);
     }
+    stream_.reset();
+    checked_to_ = position();
+    is_name_ = false;
+    phase_ = Phase::syntax;
+  }
+
+  void end_revision() {
+    const std::uint64_t offset = *std::exchange(xref_offset_, std::nullopt);
+    reach_landmark();
+    phase_ = Phase::syntax;
+    // A linearized file has an end marker after the table for its first page.
+    constexpr std::uint64_t kLineEndSlack = 16;
+    const bool is_early = position() - setting().start + kLineEndSlack < linearized_length_;
+    if (std::exchange(is_linearized_, false) && (offset == 0 || is_early)) return;
+    const XrefReport report = check_xref(file(), setting().start, {revision_start_, position()}, offset);
+    add_work(report.work);
+    listed_objects_ += report.objects;
+    // Some writers get their offsets wrong. Without a size to go by, that can't be told from another file's end.
+    if (!report.is_readable && (!setting().size || end())) return fail();
+    if (!report.is_readable || report.first_wrong) {
+      if (end()) return stop();
+      worst_kept_seam_ = 2 * kSeam;
+      note_seam(boundary_before(position(), setting().cluster_bytes), worst_kept_seam_);
+      weaken(Proof::structure);
+    }
+    if (!report.is_complete) weaken(Proof::structure);
+    if (listed_objects_ < objects_) weaken(Proof::count);
+    is_in_doubtful_update_ = false;
+    revision_start_ = position();
+    last_character_ = 'F';
+    phase_ = Phase::after_end;
+    may_end();
+  }
+
+  /// Blanks are the file's own if nothing but the fill of the sector comes after them.
+  void end_here() {
+    may_end();
+    stop();
+  }
+
+  void read_after_end(char character) {
+    const char last = std::exchange(last_character_, character);
+    const bool follows_end = *end() == position() - 1;
+    const bool is_line_end = (character == '\r' && last == 'F') || (character == '\n' && last != '\n');
+    if (follows_end && is_line_end) return may_end();
+    if (follows_end && last != '\n' && !setting().size && *end() % setting().cluster_bytes == 0) {
+      // A line end may lie in a cluster elsewhere.
+      weaken(Proof::count);
+      may_end_at(*end());
+    }
+    if (is_blank(character)) return;
+    if (character == '\0') may_end_at(position() - 1);
+    if (character != '%' && character != 'x' && !is_decimal(character)) return stop();
+    phase_ = Phase::syntax;
+    read_syntax(character);
   }
 
   Phase phase_ = Phase::syntax;
   std::string word_;
-  std::uint64_t word_start_ = 0;
   bool is_name_ = false;
-  Token last_;
-  Token before_last_;
-  unsigned stray_bytes_ = 0;
-  int depth_ = 0;
+  unsigned integers_ = 0;  // in a row, up to here
+  unsigned faults_ = 0;
+  std::uint64_t opened_at_ = 0;  // the string or comment
+  unsigned parentheses_ = 0;
   bool is_escaped_ = false;
-  bool wants_length_ = false;
+  bool is_closing_ = false;  // after the first half of ">>"
+  bool has_return_ = false;
+  char last_character_ = 0;
+  bool is_in_object_ = false;
+  Dictionary dictionary_;
+
+  std::optional<Stream> stream_;
+  float misfit_at_boundary_ = 0;
+  float worst_kept_seam_ = 0;
+  bool is_encrypted_ = false;
+
+  bool is_linearized_ = false;
+  std::uint64_t linearized_length_ = 0;
   bool wants_xref_offset_ = false;
-  std::optional<std::uint64_t> length_;
-  std::uint64_t length_start_ = 0;
-  std::string filter_;
-  std::uint64_t stream_start_ = 0;
-  std::size_t matched_ = 0;
-  std::uint64_t checked_to_ = 0;
-  std::bitset<32749> starts_;  // of objects, modulo a prime, so that a copy stays cheap
-  Nested nested_;
+  std::optional<std::uint64_t> xref_offset_;
+  bool is_in_doubtful_update_ = false;
+  std::uint64_t checked_to_;
+  std::uint64_t revision_start_;
+
+  std::uint64_t objects_ = 0;
+  std::uint64_t listed_objects_ = 0;
+  std::uint64_t streams_ = 0;
+  std::uint64_t decoded_streams_ = 0;
 };
 
-}  // namespace
+/// The last time under `key` in `text`.
+std::optional<Timestamp> last_time_of(std::string_view text, std::string_view key) {
+  constexpr std::size_t kLongestValue = 64;
+  const std::size_t at = text.rfind(key);
+  if (at == std::string_view::npos) return {};
+  std::string value{text.substr(at + key.size(), kLongestValue)};
+  // It may be UTF-16.
+  std::erase(value, '\0');
+  const std::size_t start = value.find_first_not_of(" \r\n(D:\xFE\xFF");
+  return start == std::string::npos ? std::nullopt : parse_document_time(std::string_view{value}.substr(start));
+}
 
-std::unique_ptr<Validator> make_pdf(Validator::Setting setting) { return std::make_unique<Pdf>(setting); }
+}  // namespace
+}  // namespace fatinspect::content::documents::pdf
+
+namespace fatinspect::content {
+
+std::unique_ptr<Validator> make_pdf(Validator::Setting setting) {
+  return std::make_unique<documents::pdf::Pdf>(setting);
+}
+
+void describe_pdf(const Source& file, Description& description) {
+  // Writers put the information dictionary near one of the ends.
+  constexpr std::uint64_t kSearched = 64 << 10;
+  Buffer scratch;
+  for (const std::string_view key : {"/ModDate", "/CreationDate"}) {
+    for (const std::uint64_t from : {file.size() - std::min(file.size(), kSearched), std::uint64_t{0}}) {
+      description.taken = documents::pdf::last_time_of(as_text(file.view(from, kSearched, scratch)), key);
+      if (description.taken) return;
+    }
+  }
+}
 
 }  // namespace fatinspect::content
