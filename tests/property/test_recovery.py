@@ -2,6 +2,7 @@
 import hashlib
 import json
 import os
+import re
 from collections import Counter
 
 from harness import IS_WINDOWS, Case, needs, tool
@@ -9,6 +10,17 @@ from property.aging import MAKERS, age, survives
 
 SEEDS = int(os.environ.get("FATINSPECT_SEEDS", 1 if IS_WINDOWS else 2))
 FORMATS = [("-F16", "-s2", 16384), ("-F32", "-s1", 40000), ("-F12", "-s8", 12000), ("-F16", "-s4", 16384)]
+
+
+def files_named(result, written):
+    """The written file that has the result's name. Where only a stump of a long name is left, the size has to tell."""
+    folder, name = result["path"].rsplit("/", 1)
+    stump = re.fullmatch(r"(?:(.+)\?|\?.*~\d+)(\.\w+)", name)
+    if not stump:
+        # Deleting takes the first letter of a short name, and all of them here start with F.
+        return [file for file in written if file.path == f"{folder}/{re.sub(r'^[?]', 'F', name)}"]
+    start, extension = f"{folder}/{stump[1] or 'a longer name'}", stump[2].lower()
+    return [file for file in written if file.path.startswith(start) and file.path.endswith(extension) and len(file.data) == result["size"]]
 
 
 @needs("mkfs.fat", "mcopy")
@@ -25,17 +37,21 @@ class AgedVolumes(Case):
         for image, written in self.volumes(kinds, **options):
             (volume,) = self.records("info", image, kind="volume")
             results = self.records("recover", image, "--out", image.with_suffix(""), kind="recovery")
-            truth, data = {file.sha256 for file in written}, image.read_bytes()
+            exact, data = set(), image.read_bytes()
             for result in results:
+                named = files_named(result, written)
+                self.assertTrue(named, f"no file was written as {result['path']}")
+                right = {file.path for file in named if file.sha256 == result["sha256"]}
+                exact |= right
                 n[result["verdict"]] += 1
-                n["wrong " + result["verdict"]] += result["sha256"] not in truth
+                n["wrong " + result["verdict"]] += not right
                 if result["file"]:
                     self.assertEqual(hashlib.sha256((image.with_suffix("") / result["file"]).read_bytes()).hexdigest(), result["sha256"])
             entries = {(entry["size"], entry["first_cluster"]) for entry in self.records("ls", "-rD", image)}
             for file in written:
                 if file.deleted and (len(file.data), file.clusters[0]) in entries and survives(file, data, volume):
                     n["recoverable"] += 1
-                    n["exact"] += any(result["sha256"] == file.sha256 for result in results)
+                    n["exact"] += file.path in exact
             self.assertEqual([json.loads(line) for line in (image.with_suffix("") / "manifest.jsonl").read_bytes().splitlines()], results)
             self.assertEqual([{**result, "file": None} for result in results], self.records("recover", image, "--dry-run"))
         print(self.id(), {key: value for key, value in sorted(n.items()) if value and key not in ("wrong overwritten", "wrong partial")})

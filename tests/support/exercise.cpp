@@ -1,5 +1,6 @@
 #include "support/exercise.hpp"
 
+#include <optional>
 #include <stdexcept>
 
 #include "fatinspect/allocation.hpp"
@@ -112,15 +113,18 @@ void exercise_structures(const Disk& disk) {
 }
 
 void exercise_recovery(const Disk& disk) {
-  tolerate([&] {
-    const Volume volume = disk.open();
-    const auto require_whole = [](const Recovery& result) {
-      require(result.verdict > Verdict::doubtful || result.content.size() == result.entry.size,
-              "only a partial file may lack bytes");
-    };
-    recover(volume, {.orphans = true}, require_whole);
-    carve(volume, {}, require_whole);
-  });
+  std::optional<Volume> volume;
+  tolerate([&] { volume = disk.open(); });
+  if (!volume) return;
+
+  // Damage shows in the verdicts. recover() and carve() may throw only when the medium or the destination fails, and
+  // here the image is in memory and nothing is written.
+  const auto require_whole = [](const Recovery& result) {
+    require(result.verdict > Verdict::doubtful || result.content.size() == result.entry.size,
+            "only a partial file may lack bytes");
+  };
+  recover(*volume, {.orphans = true}, require_whole);
+  carve(*volume, {}, require_whole);
 }
 
 }  // namespace fatinspect::test

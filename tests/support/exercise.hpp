@@ -1,5 +1,5 @@
 // Puts an image through the library, for the fuzzers and for the property test that damages volumes.
-// Error is the one allowed outcome besides an answer; a broken promise throws std::logic_error.
+// An Error is caught where it is a fair outcome. Whatever gets out is a fault: a broken promise is a std::logic_error.
 #pragma once
 
 #include "fatinspect/disk.hpp"
@@ -16,7 +16,8 @@ void exercise_layout(const Disk& disk);
 /// All of the above, with the checks.
 void exercise_structures(const Disk& disk);
 
-/// Recovers and carves. It stands apart because one search through content costs as much as many runs of the rest.
+/// Recovers and carves, which must not throw once the volume is open. It stands apart because one search through
+/// content costs as much as many runs of the rest.
 void exercise_recovery(const Disk& disk);
 
 /// Runs `action`, which may throw Error.
