@@ -6,6 +6,8 @@ option(FATINSPECT_BUILD_PROGRAM "Build the command-line program" ${PROJECT_IS_TO
 option(FATINSPECT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(FATINSPECT_INSTALL "Add install and packaging rules" ${PROJECT_IS_TOP_LEVEL})
 option(FATINSPECT_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
+option(FATINSPECT_UNITY "Compile each source folder as one file" OFF)
+option(FATINSPECT_OPTIMISE_PROGRAM "Optimise the program's own code as the library is" ON)
 option(FATINSPECT_WERROR "Treat compiler warnings as errors" OFF)
 set(FATINSPECT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -16,6 +18,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/CompilerOptions.cmake)
 include(cmake/LateLoading.cmake)
+include(cmake/Unity.cmake)
 include(third_party/Dependencies.cmake)
 
 add_subdirectory(libfatinspect)

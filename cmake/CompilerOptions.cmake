@@ -28,6 +28,11 @@ function(fatinspect_set_options target)
   endif()
 endfunction()
 
+# For code whose speed does not matter, such as tests: the optimiser would double or triple the time to compile it.
+function(fatinspect_skip_optimiser target)
+  target_compile_options(${target} PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+endfunction()
+
 # The sources below the current folder, less those for the other kind of system.
 function(fatinspect_glob_sources variable)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cpp)

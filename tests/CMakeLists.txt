@@ -3,12 +3,13 @@ file(GLOB unit_sources CONFIGURE_DEPENDS support/*.cpp unit/*.cpp)
 add_executable(unit_tests ${unit_sources})
 fatinspect_set_options(unit_tests)
 fatinspect_precompile(unit_tests <gmock/gmock.h>)
+fatinspect_unite(unit_tests)
 target_include_directories(unit_tests PRIVATE . "${PROJECT_SOURCE_DIR}/libfatinspect/src")
 target_link_libraries(unit_tests PRIVATE fatinspect::fatinspect fmt::fmt ZLIB::ZLIB GTest::gmock_main)
 target_compile_definitions(unit_tests PRIVATE FATINSPECT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-# Tests gain nothing from the optimiser, which would triple the time that they take to compile.
-target_compile_options(unit_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+fatinspect_skip_optimiser(unit_tests)
 add_test(NAME unit COMMAND unit_tests --gtest_brief=1)
+set_tests_properties(unit PROPERTIES COST 60)
 
 if(FATINSPECT_FUZZ)
   add_subdirectory(fuzz)
@@ -31,7 +32,7 @@ add_executable(browse_tests browse/browser_test.cpp)
 fatinspect_set_options(browse_tests)
 target_link_libraries(browse_tests PRIVATE fatinspect_app GTest::gmock_main)
 target_compile_definitions(browse_tests PRIVATE FATINSPECT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_compile_options(browse_tests PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+fatinspect_skip_optimiser(browse_tests)
 add_test(NAME browse COMMAND browse_tests --gtest_brief=1)
 
 # The tests use modules from the system's packages, which another Python on the PATH would not see.
@@ -48,4 +49,8 @@ foreach(script IN LISTS scripts)
   set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "FATINSPECT=$<TARGET_FILE:fatinspect>;FATINSPECT_RUNNER=${emulator};FATINSPECT_SANITIZE=${FATINSPECT_SANITIZE}"
     TIMEOUT 1200)
+  # The slow ones start first, so that no core waits for one of them at the end.
+  if(name MATCHES "^(property\\..*|cli\\.(limits|schema|transcripts|truncated))$")
+    set_tests_properties(${name} PROPERTIES COST 60)
+  endif()
 endforeach()

@@ -7,10 +7,17 @@ list(REMOVE_ITEM sources ${main})
 add_library(fatinspect_app STATIC ${sources})
 fatinspect_set_options(fatinspect_app)
 fatinspect_precompile(fatinspect_app)
+fatinspect_unite(fatinspect_app)
 target_include_directories(fatinspect_app PUBLIC .)
 target_link_libraries(fatinspect_app PUBLIC fatinspect::fatinspect fmt::fmt PRIVATE spdlog::spdlog CLI11::CLI11 ${CURSES_LINK})
 set_source_files_properties(browse/terminal.cpp PROPERTIES
   COMPILE_DEFINITIONS FATINSPECT_HAS_CURSES=${FATINSPECT_HAS_CURSES} SKIP_PRECOMPILE_HEADERS ON)
+if(NOT FATINSPECT_OPTIMISE_PROGRAM)
+  fatinspect_skip_optimiser(fatinspect_app)
+elseif(NOT MSVC)
+  # CLI11 is large, and runs once.
+  set_source_files_properties(cli/parser.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1> SKIP_PRECOMPILE_HEADERS ON)
+endif()
 
 add_executable(fatinspect ${main})
 set_target_properties(fatinspect PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -38,6 +38,9 @@ class EachType : public testing::TestWithParam<FatType> {
 /// "A.TXT" as "A       TXT".
 [[nodiscard]] std::string short_name(std::string_view name);
 
+/// The offset of a sector of 512 bytes.
+[[nodiscard]] constexpr Offset sector(std::uint64_t number) { return number * 512; }
+
 /// Inside a test, `Run` names a member of GoogleTest's class.
 [[nodiscard]] constexpr fatinspect::Run run(std::uint32_t first, std::uint32_t count) {
   return {Cluster{first}, count};

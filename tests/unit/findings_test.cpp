@@ -21,7 +21,6 @@ constexpr Shape kFat16{.spare_sectors = 0};
 constexpr Shape kFat32{.type = fat32, .clusters = 65600};
 constexpr Shape kExfat{.type = exfat};
 
-Offset sector(std::uint64_t number) { return number * 512; }
 std::uint32_t sectors_of(const RawImage& image) { return static_cast<std::uint32_t>(image.bytes.size() / 512); }
 void put_on_disk(Builder& image) { image.bytes = on_mbr_disk(image).bytes; }
 

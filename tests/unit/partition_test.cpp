@@ -7,7 +7,6 @@ using Scheme = PartitionTable::Scheme;
 using testing::Pair;
 
 RawImage blank(std::size_t sectors) { return {Buffer(sectors * 512)}; }
-Offset sector(std::uint64_t number) { return number * 512; }
 
 std::vector<std::pair<unsigned, std::uint64_t>> starts(const RawImage& image) {
   std::vector<std::pair<unsigned, std::uint64_t>> found;
