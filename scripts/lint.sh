@@ -1,15 +1,15 @@
 #!/usr/bin/env bash
-# Checks the C++ sources, tests included, with clang-format and clang-tidy.
-# usage: lint.sh [FILE.cpp...]     clang-tidy on these files only
+# Checks the C++ sources, tests included, with clang-format and clang-tidy. clang-format always sees every file.
+# usage: lint.sh            clang-tidy on what has changed since the released commit, and on what includes it
+#        lint.sh FILE...    on these files, and on what includes them
+#        lint.sh --all      on everything
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/install-packages.sh build test lint
-git ls-files -z '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
+status=0
+git ls-files -z '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror || status=1
 cmake --preset lint >/dev/null
-if [ $# = 0 ]; then
-  mapfile -t files < <(git ls-files '*.cpp' | grep -v /windows/)
-  set -- "${files[@]}"
-fi
-printf '%s\0' "$@" | xargs -0 -n1 -P"$(nproc)" clang-tidy -p build/lint --quiet 2> >(grep -v 'warnings\? generated' >&2)
+scripts/tidy.py "$@" || status=1
+[ $status = 0 ] || exit 1
 echo "clang-format and clang-tidy found nothing"
