@@ -1,11 +1,15 @@
 #!/usr/bin/env bash
 # Makes the packages, and tries each as a user would get it. Installs the .deb, and removes it again.
-# Run scripts/test.sh and scripts/test-windows.sh first.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
 
-scripts/install-packages.sh package
+scripts/install-packages.sh build test windows package
+# These do nothing after scripts/test.sh and scripts/test-windows.sh.
+for preset in release windows; do
+  cmake --preset $preset >/dev/null
+  cmake --build --preset $preset
+done
 . scripts/wine.sh
 work=$(mktemp -d)
 as_root=()
