@@ -6,7 +6,6 @@ set(FATINSPECT_MOST_IN_GROUP 20)
 
 # Sources that are compiled alone, because a name in them clashes with one in a neighbour. Each is a regular expression.
 set(FATINSPECT_COMPILED_ALONE
-  "/partition/mbr\\.cpp$"
   "^commands/")
 
 function(fatinspect_unite target)

@@ -50,7 +50,7 @@ foreach(script IN LISTS scripts)
     ENVIRONMENT "FATINSPECT=$<TARGET_FILE:fatinspect>;FATINSPECT_RUNNER=${emulator};FATINSPECT_SANITIZE=${FATINSPECT_SANITIZE}"
     TIMEOUT 1200)
   # The slow ones start first, so that no core waits for one of them at the end.
-  if(name MATCHES "^(property\\..*|cli\\.(limits|schema|transcripts|truncated))$")
+  if(name MATCHES "^(property\\..*|cli\\.(limits|report|search|transcripts|truncated))$")
     set_tests_properties(${name} PROPERTIES COST 60)
   endif()
 endforeach()
