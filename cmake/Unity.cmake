@@ -5,8 +5,7 @@
 set(FATINSPECT_MOST_IN_GROUP 20)
 
 # Sources that are compiled alone, because a name in them clashes with one in a neighbour. Each is a regular expression.
-set(FATINSPECT_COMPILED_ALONE
-  "^commands/")
+set(FATINSPECT_COMPILED_ALONE "")
 
 function(fatinspect_unite target)
   if(NOT FATINSPECT_UNITY)

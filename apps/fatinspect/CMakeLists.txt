@@ -19,6 +19,13 @@ elseif(NOT MSVC)
   set_source_files_properties(cli/parser.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1> SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
+# The report's style sheet and script. This is done while configuring, so that clang-tidy needs no build.
+file(READ report/report.css report_css)
+file(READ report/report.js report_js)
+configure_file(report/assets.hpp.in embedded/report/assets.hpp @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/report.css report/report.js)
+target_include_directories(fatinspect_app PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/embedded")
+
 add_executable(fatinspect ${main})
 set_target_properties(fatinspect PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 fatinspect_set_options(fatinspect)

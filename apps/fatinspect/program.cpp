@@ -3,10 +3,12 @@
 #include <exception>
 #include <new>
 
+#include "browse/terminal.hpp"
 #include "cli/help.hpp"
-#include "cli/session.hpp"
 #include "fatinspect/text.hpp"
+#include "fatinspect/version.hpp"
 #include "platform/console.hpp"
+#include "session/session.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -17,19 +19,29 @@ bool wants_colour(const Arguments& arguments) {
   return console::understands_colour(console::Stream::out) || when == "always";
 }
 
+void print_version(Output& out) {
+  out << "fatinspect " << version() << "\nfeatures:";
+  for (const Feature& feature : features()) out << (feature.built_in ? " +" : " -") << feature.name;
+  out << (browse::is_built_in() ? " +" : " -") << "browse\n";
+}
+
 Exit run_command(const Arguments& arguments, Output& out) {
-  Session session{arguments, out};
+  Session session = Session::start(arguments, out);
+  const auto finish = [&] {
+    out.flush();
+    session.evidence.finish();
+  };
   try {
     arguments.command->run(session);
-    session.finish();
+    finish();
   } catch (const ClosedPipe&) {
     // The reader has all that it wants.
   } catch (const Error&) {
     // What was found before the failure still counts, and an image that changed is the truer cause.
-    session.finish();
+    finish();
     throw;
   }
-  return session.exit_code();
+  return session.outcome.exit_code();
 }
 
 Exit run(const std::vector<std::string>& words) {

@@ -122,8 +122,8 @@ void Browser::press_in_tree(Key pressed) {
 void Browser::press_in_bytes(Key pressed) {
   if (pressed != key::kEnter) {
     state_.cursor = step(pressed, state_.cursor, disk_.image().size(), state_.panes.row_bytes, state_.panes.body_rows);
-  } else if (const auto found = inspector_.link_at(state_.cursor)) {
-    jump(found->target);
+  } else if (const auto found = inspector_.pointer_at(state_.cursor)) {
+    jump(found->offset);
   } else {
     state_.status = "nothing here points anywhere";
   }

@@ -3,11 +3,11 @@
 
 #include <functional>
 
-#include "browse/inspector.hpp"
 #include "browse/screen.hpp"
 #include "browse/tree.hpp"
+#include "fatinspect/inspector.hpp"
+#include "fatinspect/overview.hpp"
 #include "fatinspect/search.hpp"
-#include "output/overview.hpp"
 
 namespace fatinspect::app::browse {
 

@@ -5,10 +5,12 @@
 #include "browse/browser.hpp"
 #include "fatinspect/text.hpp"
 #include "output/locations.hpp"
+#include "output/looks.hpp"
 
 namespace fatinspect::app::browse {
 namespace {
 
+constexpr std::uint64_t kInterpretedBytes = 12;
 constexpr Style kBar{"7"};
 constexpr Style kCursor{"1;7"};
 constexpr Style kIdleCursor{"1;4"};
@@ -120,6 +122,16 @@ std::string describe_place(const Browser& browser, const Location& location) {
                          : "");
 }
 
+std::string describe_pointer(const Browser& browser, const Pointer& pointer) {
+  switch (pointer.kind) {
+    case Pointer::Kind::entry: return "the entry of " + pointer.name;
+    case Pointer::Kind::next_field: return "the next pointer, " + pointer.name;
+    case Pointer::Kind::target: break;
+  }
+  if (pointer.offset >= browser.disk().image().size()) return "beyond the end of the image";
+  return describe(browser.inspector().locate(pointer.offset));
+}
+
 void draw_inspector(Screen& screen, const Browser& browser, std::size_t row) {
   const Browser::State& state = browser.state();
   Location location = browser.inspector().locate(state.cursor);
@@ -135,16 +147,14 @@ void draw_inspector(Screen& screen, const Browser& browser, std::size_t row) {
   }
   if (state.focus == Focus::tree) {
     screen.put(row + 3, 1, describe_selection(browser), style::kGood);
-  } else if (const auto link = browser.inspector().link_at(state.cursor)) {
-    screen.put(row + 3, 1, fmt::format("Enter → 0x{:X}: {}", link->target, link->purpose), style::kGood);
+  } else if (const auto pointer = browser.inspector().pointer_at(state.cursor)) {
+    screen.put(row + 3, 1, fmt::format("Enter → 0x{:X}: {}", pointer->offset, describe_pointer(browser, *pointer)),
+               style::kGood);
   }
 
-  Buffer scratch;
-  const Volume* volume = location.region.volume;
   std::size_t line = row + 4;
   std::size_t column = 1;
-  for (const Interpretation& reading : interpret(browser.disk().image().view({state.cursor, 12}, scratch),
-                                                 volume != nullptr ? volume->code_page() : 437)) {
+  for (const Interpretation& reading : browser.inspector().interpret_at(location, kInterpretedBytes)) {
     const std::size_t width = reading.name.size() + 1 + display_width(printable(reading.shown));
     if (column + width > state.panes.size.columns) {
       if (line == row + 5) continue;

@@ -25,15 +25,9 @@ std::string with_home(const std::string& folder) {
 
 Pattern pattern_of(std::string_view text) {
   if (!text.starts_with("hex:")) return {Pattern::Kind::text, std::string{text}};
-  std::string digits{text.substr(4)};
-  std::erase(digits, ' ');
-  Pattern pattern{Pattern::Kind::bytes, ""};
-  for (std::size_t at = 0; at < digits.size(); at += 2) {
-    const auto byte = at + 1 < digits.size() ? parse_number("0x" + digits.substr(at, 2)) : std::nullopt;
-    if (!byte) throw Error("hex: takes pairs of hex digits, as in hex:55 AA");
-    pattern.text += static_cast<char>(*byte);
-  }
-  return pattern;
+  const auto pattern = pattern_from_hex(text.substr(4));
+  if (!pattern) throw Error("hex: takes pairs of hex digits, as in hex:55 AA");
+  return *pattern;
 }
 
 }  // namespace
@@ -67,7 +61,7 @@ void Browser::go_to(std::string_view where) {
   if (where.starts_with('/') || where.starts_with('\\')) {
     const Volume& volume = current_volume();
     const Entry entry = volume.find(where);
-    jump(offset_of(volume, entry));
+    jump(entry_offset(volume, entry));
     state_.tree.reveal(volume, entry);
     return;
   }

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 
+#include "fatinspect/inspector.hpp"
+
 namespace fatinspect::app::browse {
 namespace {
 
@@ -19,19 +21,19 @@ std::vector<Node> parts_of(const Volume& volume) {
     parts.push_back({.label = fmt::format("FAT{}", copy + 1), .offset = geometry.fat_area(copy).offset});
   const Entry root = volume.root();
   parts.push_back(
-      {.kind = Node::Kind::directory, .label = "Root directory", .offset = offset_of(volume, root), .entry = root});
+      {.kind = Node::Kind::directory, .label = "Root directory", .offset = entry_offset(volume, root), .entry = root});
   return parts;
 }
 
 std::vector<Node> entries_of(const Volume& volume, const Entry& directory) {
   std::vector<Node> nodes;
   const auto on_loss = [&](const Finding& loss) {
-    nodes.push_back({Node::Kind::problem, loss.message, loss.offset.value_or(offset_of(volume, directory))});
+    nodes.push_back({Node::Kind::problem, loss.message, loss.offset.value_or(entry_offset(volume, directory))});
   };
   volume.walk(directory, {.deleted = true, .on_loss = on_loss}, [&](const Entry& entry) {
     nodes.push_back({.kind = entry.kind == EntryKind::dir ? Node::Kind::directory : Node::Kind::file,
                      .label = entry.name,
-                     .offset = offset_of(volume, entry),
+                     .offset = entry_offset(volume, entry),
                      .entry = entry});
     return true;
   });
@@ -39,13 +41,6 @@ std::vector<Node> entries_of(const Volume& volume, const Entry& directory) {
 }
 
 }  // namespace
-
-Offset offset_of(const Volume& volume, const Entry& entry) {
-  const Geometry& geometry = volume.geometry();
-  if (!entry.is_root()) return geometry.offset + entry.id.offset;
-  if (geometry.has_fixed_root()) return geometry.root_area().offset;
-  return geometry.clusters().contains(entry.first_cluster) ? geometry.offset_of(entry.first_cluster) : geometry.offset;
-}
 
 Tree::Tree(const Disk& disk, const Layout& layout) {
   constexpr std::array<std::string_view, 4> kAreas{"MBR", "EBR", "GPT header", "GPT entries"};

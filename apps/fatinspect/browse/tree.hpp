@@ -49,7 +49,4 @@ class Tree {
   std::size_t index_ = 0;
 };
 
-/// Where an entry's own slot stands or, for the root, where its slots start.
-[[nodiscard]] Offset offset_of(const Volume& volume, const Entry& entry);
-
 }  // namespace fatinspect::app::browse

@@ -50,6 +50,7 @@ struct CommandGroup {
   std::vector<Command> commands;
 };
 
+/// In commands/commands.cpp.
 [[nodiscard]] const std::vector<CommandGroup>& command_groups();
 
 /// By its name or an alias; null if there is none.

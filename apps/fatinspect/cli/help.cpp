@@ -3,8 +3,6 @@
 #include <array>
 #include <utility>
 
-#include "browse/terminal.hpp"
-#include "fatinspect/version.hpp"
 #include "output/table.hpp"
 
 namespace fatinspect::app {
@@ -77,12 +75,6 @@ void print_help(Output& out, const Command* command) {
     out << "  fatinspect " << command->name << (example.arguments.empty() ? "" : " ") << example.arguments << '\n';
     out.spaces(6).untrusted(example.purpose, style::kFaint) << '\n';
   }
-}
-
-void print_version(Output& out) {
-  out << "fatinspect " << version() << "\nfeatures:";
-  for (const Feature& feature : features()) out << (feature.built_in ? " +" : " -") << feature.name;
-  out << (browse::is_built_in() ? " +" : " -") << "browse\n";
 }
 
 }  // namespace fatinspect::app

@@ -24,6 +24,5 @@ struct ExitMeaning {
 
 /// The overview when `command` is null.
 void print_help(Output& out, const Command* command);
-void print_version(Output& out);
 
 }  // namespace fatinspect::app

@@ -1,39 +1,43 @@
-#include "cli/position.hpp"
 #include "commands/commands.hpp"
 #include "fatinspect/allocation.hpp"
 #include "fatinspect/text.hpp"
 #include "output/records.hpp"
+#include "session/position.hpp"
 
 namespace fatinspect::app {
 namespace {
 
-constexpr Option kCluster{"--cluster", 0, "N", "The first cluster to show (default: 2)"};
-constexpr Option kCount{"--count", 'n', "N", "How many clusters to show (default: all)"};
+constexpr Option kFirstBit{"--cluster", 0, "N", "The first cluster to show (default: 2)"};
+constexpr Option kBitCount{"--count", 'n', "N", "How many clusters to show (default: all)"};
 
-void run(Session& session) {
-  const Volume& volume = session.volume();
+void run_bitmap(Session& session) {
+  const Volume& volume = session.evidence.volume();
   const SystemTable bitmap = bitmap_table(volume);
   const Run clusters = volume.geometry().clusters();
   const Cluster first =
-      existing_cluster(volume, session.arguments().number<std::uint32_t>(kCluster).value_or(kFirstDataCluster));
+      existing_cluster(volume, session.arguments.number<std::uint32_t>(kFirstBit).value_or(kFirstDataCluster));
   const Run range{first, std::min(clusters.end() - first.number,
-                                  session.arguments().number<std::uint32_t>(kCount).value_or(clusters.count))};
+                                  session.arguments.number<std::uint32_t>(kBitCount).value_or(clusters.count))};
 
-  print_structures(session, {bitmap.directory_entry});
-  if (!session.wants_json()) {
-    (session.text() << '\n')
+  print_structures(session.out, {bitmap.directory_entry});
+  if (!session.out.wants_json()) {
+    (session.out.text() << '\n')
             .untrusted(fmt::format("  {:<21}  {:>10}  {:>9}  state", "clusters", "count", "size"), style::kFaint)
         << '\n';
   }
   scan_allocation(volume, range, [&](Run run, ClusterState state) {
-    if (session.wants_json()) {
-      session.record("allocation").add("first", run.first).add("count", run.count).add("state", name_of(state)).end();
+    if (session.out.wants_json()) {
+      session.out.record("allocation")
+          .add("first", run.first)
+          .add("count", run.count)
+          .add("state", name_of(state))
+          .end();
     } else {
-      session.text().line("  {:<21}  {:>10}  {:>9}  {}", span_text(run.first.number, run.count), run.count,
-                          format_size(volume.geometry().extent_of(run).length), name_of(state));
+      session.out.text().line("  {:<21}  {:>10}  {:>9}  {}", span_text(run.first.number, run.count), run.count,
+                              format_size(volume.geometry().extent_of(run).length), name_of(state));
     }
     if (state == ClusterState::unknown)
-      session.lose(fmt::format("the bitmap has no bits for clusters {}", format_runs({&run, 1})));
+      session.messages.warn_incomplete(fmt::format("the bitmap has no bits for clusters {}", format_runs({&run, 1})));
   });
 }
 
@@ -42,9 +46,9 @@ void run(Session& session) {
 Command bitmap_command() {
   return {.name = "bitmap",
           .summary = "Show exFAT's allocation bitmap as runs of used and free clusters",
-          .options = {kCluster, kCount},
+          .options = {kFirstBit, kBitCount},
           .examples = {{"card.img", "The bitmap's entry, then every run"}},
-          .run = run};
+          .run = run_bitmap};
 }
 
 }  // namespace fatinspect::app

@@ -20,8 +20,8 @@ std::string shown(const Field& field, const Field& other) {
 
 void compare(Session& session) {
   Table table{{"structure", "field", "main", "backup", ""}};
-  for (const FieldDifference& difference : session.volume().compare_boot()) {
-    session.answer_no();
+  for (const FieldDifference& difference : session.evidence.volume().compare_boot()) {
+    session.outcome.answer_no();
     const Field& main = difference.main;
     const Field& backup = difference.backup;
     table.add({difference.structure,
@@ -29,8 +29,8 @@ void compare(Session& session) {
                shown(main, backup),
                shown(backup, main),
                difference.expected ? "ordinary: drivers update only the main copy" : ""});
-    if (!session.wants_json()) continue;
-    session.record("field_difference")
+    if (!session.out.wants_json()) continue;
+    session.out.record("field_difference")
         .add("structure", difference.structure)
         .add("name", main.name)
         .add("offset", main.offset)
@@ -42,15 +42,17 @@ void compare(Session& session) {
         .add("expected", difference.expected)
         .end();
   }
-  if (session.wants_json()) return;
-  table.is_empty() ? session.text().line("The backup is the same as the main copy") : table.print(session.text());
+  if (session.out.wants_json()) return;
+  table.is_empty() ? session.out.text().line("The backup is the same as the main copy")
+                   : table.print(session.out.text());
 }
 
-void run(Session& session) {
-  const Arguments& arguments = session.arguments();
+void run_boot(Session& session) {
+  const Arguments& arguments = session.arguments;
   arguments.allow_one_of({kBackup, kCompare});
   if (arguments.has(kCompare)) return compare(session);
-  print_structures(session, session.volume().annotate_boot(arguments.has(kBackup) ? BootCopy::backup : BootCopy::main));
+  print_structures(session.out,
+                   session.evidence.volume().annotate_boot(arguments.has(kBackup) ? BootCopy::backup : BootCopy::main));
 }
 
 }  // namespace
@@ -62,7 +64,7 @@ Command boot_command() {
           .options = {kBackup, kCompare},
           .examples = {{"disk.img", "Every field, then the arithmetic"},
                        {"disk.img --compare", "Exits 1 if the backup differs"}},
-          .run = run};
+          .run = run_boot};
 }
 
 }  // namespace fatinspect::app

@@ -1,5 +1,5 @@
 #include "commands/commands.hpp"
-#include "output/recoveries.hpp"
+#include "session/recoveries.hpp"
 
 namespace fatinspect::app {
 
@@ -9,7 +9,7 @@ Command carve_command() {
           .options = {option::kOut, option::kDryRun, option::kName, option::kVerdict},
           .examples = {{"card.img --out carved", "Each at its exact length, named after its first cluster"}},
           .run = [](Session& session) {
-            require_destination(session.arguments());
+            require_destination(session.arguments);
             run_recovery(session, carve, {});
           }};
 }

@@ -1,21 +1,21 @@
 #include "commands/commands.hpp"
+#include "fatinspect/file_data.hpp"
 #include "output/bytes.hpp"
-#include "output/recoveries.hpp"
 
 namespace fatinspect::app {
 namespace {
 
-void run(Session& session) {
-  const Entry entry = session.entry();
-  const Volume& volume = session.volume();
+void run_cat(Session& session) {
+  const Entry entry = session.evidence.entry();
+  const Volume& volume = session.evidence.volume();
   if (entry.kind == EntryKind::dir) throw Error(entry.path + " is a directory; try ls, or hex for its bytes");
-  const Content content = content_for(session, entry);
+  const Content content = session.evidence.content(entry);
   std::uint64_t position = 0;
-  read_content(volume, content, {0, content.size()}, [&](Bytes bytes, std::optional<Offset> source) {
-    if (session.wants_json()) {
-      write_bytes(session, bytes, source, position);
+  read_range(volume, content, {0, content.size()}, [&](Bytes bytes, std::optional<Offset> source) {
+    if (session.out.wants_json()) {
+      write_bytes(session.out, bytes, source, position);
     } else {
-      session.raw().bytes(bytes);
+      session.out.raw().bytes(bytes);
     }
     position += bytes.size();
   });
@@ -30,7 +30,7 @@ Command cat_command() {
       .operands = Operands::image_and_path,
       .options = {option::kEntry},
       .examples = {{"disk.img /notes.txt", "Print a file"}, {"disk.img /DCIM/IMG_0001.JPG > photo.jpg", "Save one"}},
-      .run = run};
+      .run = run_cat};
 }
 
 }  // namespace fatinspect::app

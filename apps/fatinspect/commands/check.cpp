@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "cli/session.hpp"
 #include "commands/commands.hpp"
 
 namespace fatinspect::app {
@@ -19,19 +18,19 @@ void print_finding(Output& out, const Finding& finding) {
   out.line(": {}{}{}", finding.path, finding.path.empty() ? "" : ": ", finding.message);
 }
 
-void run(Session& session) {
-  session.keep_findings_quiet();
-  const Disk& disk = session.disk();
+void run_check(Session& session) {
+  session.evidence.keep_findings_quiet();
+  const Disk& disk = session.evidence.disk();
   // A table can be worth a verdict even where it leads to no volume.
   const bool table_only = disk.sites().empty() && !disk.table().findings.empty();
-  const Volume* volume = table_only ? nullptr : &session.volume();
+  const Volume* volume = table_only ? nullptr : &session.evidence.volume();
 
   std::array<std::uint64_t, 3> counts{};
   const auto report = [&](const Finding& finding) {
     ++counts[static_cast<std::size_t>(finding.severity)];
-    if (finding.severity != Severity::note) session.answer_no();
-    if (!session.wants_json()) return print_finding(session.text(), finding);
-    session.record("finding")
+    if (finding.severity != Severity::note) session.outcome.answer_no();
+    if (!session.out.wants_json()) return print_finding(session.out.text(), finding);
+    session.out.record("finding")
         .add("code", finding.code)
         .add("severity", name_of(finding.severity))
         .add("offset", finding.offset)
@@ -41,13 +40,14 @@ void run(Session& session) {
   };
   ProgressBar bar{"checking"};
   CheckOptions options{.progress = bar.callback()};
-  options.most_per_code = session.arguments().number(kLimit).value_or(options.most_per_code);
+  options.most_per_code = session.arguments.number(kLimit).value_or(options.most_per_code);
   check(disk, report, options);
   if (volume != nullptr) check(*volume, report, options);
-  if (table_only) session.lose("the image has no FAT or exFAT volume, so only its table was checked");
-  if (!session.wants_json())
-    session.text().line("{}, {}, {}", counted(counts[2], "error"), counted(counts[1], "warning"),
-                        counted(counts[0], "note"));
+  if (table_only)
+    session.messages.warn_incomplete("the image has no FAT or exFAT volume, so only its table was checked");
+  if (!session.out.wants_json())
+    session.out.text().line("{}, {}, {}", counted(counts[2], "error"), counted(counts[1], "warning"),
+                            counted(counts[0], "note"));
 }
 
 }  // namespace
@@ -58,7 +58,7 @@ Command check_command() {
           .options = {kLimit},
           .examples = {{"disk.img", "Exits 1 if there is a warning or an error"},
                        {"disk.img -p 2 --json", "Findings with stable codes"}},
-          .run = run};
+          .run = run_check};
 }
 
 }  // namespace fatinspect::app

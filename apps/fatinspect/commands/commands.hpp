@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/command.hpp"
+#include "session/session.hpp"
 
 namespace fatinspect::app {
 

@@ -1,6 +1,5 @@
 #include "fatinspect/devices.hpp"
 
-#include "cli/session.hpp"
 #include "commands/commands.hpp"
 #include "fatinspect/text.hpp"
 #include "output/table.hpp"
@@ -9,13 +8,13 @@
 namespace fatinspect::app {
 namespace {
 
-void run(Session& session) {
+void run_devices(Session& session) {
   DeviceListOptions options;
   if (const auto sysfs = console::environment("FATINSPECT_SYSFS")) options.sysfs = path_from_utf8(*sysfs);
   Table table{{"device", ">size", ">sector", "removable", "model"}};
   for (const Device& device : list_devices(options)) {
-    if (session.wants_json()) {
-      session.record("device")
+    if (session.out.wants_json()) {
+      session.out.record("device")
           .add("path", device.path)
           .add("size", device.size)
           .add("sector_size", device.sector_size)
@@ -33,8 +32,8 @@ void run(Session& session) {
                                    : "no",
                device.model});
   }
-  if (session.wants_json()) return;
-  table.is_empty() ? session.text().line("The system lists no disks") : table.print(session.text());
+  if (session.out.wants_json()) return;
+  table.is_empty() ? session.out.text().line("The system lists no disks") : table.print(session.out.text());
 }
 
 }  // namespace
@@ -44,7 +43,7 @@ Command devices_command() {
           .summary = "List this machine's disks, without reading them",
           .operands = Operands::none,
           .examples = {{"", "Find the name of a card or stick"}},
-          .run = run};
+          .run = run_devices};
 }
 
 }  // namespace fatinspect::app

@@ -1,10 +1,11 @@
 #include <algorithm>
 
-#include "cli/position.hpp"
 #include "commands/commands.hpp"
+#include "fatinspect/overview.hpp"
 #include "fatinspect/text.hpp"
 #include "output/file_output.hpp"
 #include "platform/console.hpp"
+#include "session/position.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -13,8 +14,8 @@ constexpr Option kFree{"--free", 0, "", "The volume's free clusters"};
 constexpr Option kSlack{"--slack", 0, "", "What follows the end of each file of the volume, in its clusters"};
 constexpr Option kGaps{"--gaps", 0, "", "What lies outside all partitions"};
 constexpr Option kRegion{"--region", 0, "LIST", "Regions of these kinds, as map --json names them", "", true};
-constexpr Option kLength{"--length", 'n', "BYTES",
-                         "How much, from the place given (default: to the end of the image for --at)"};
+constexpr Option kDumpLength{"--length", 'n', "BYTES",
+                             "How much, from the place given (default: to the end of the image for --at)"};
 constexpr Option kOut{"--out", 0, "FILE",
                       "Write to this file, and the index to FILE.index.jsonl (default: standard output)"};
 constexpr Option kIndex{"--index", 0, "FILE", "Write the index, which maps offsets of the output to the image, here"};
@@ -25,7 +26,7 @@ struct Selection {
 };
 
 Selection select(Session& session) {
-  const Arguments& arguments = session.arguments();
+  const Arguments& arguments = session.arguments;
   Selection selection;
   for (const auto& [flag, kind] :
        {std::pair{kFree, RegionKind::free}, {kSlack, RegionKind::file_slack}, {kGaps, RegionKind::unpartitioned}}) {
@@ -41,40 +42,40 @@ Selection select(Session& session) {
     }
   }
   const auto position = chosen_position(session);
-  if (!position && (arguments.has(kLength) || (selection.kinds.empty() && !session.is_narrowed()))) {
+  if (!position && (arguments.has(kDumpLength) || (selection.kinds.empty() && !session.evidence.is_narrowed()))) {
     throw usage_error("dump needs --free, --slack, --gaps, --region, --partition, or a place such as --at");
   }
   // Clusters belong to one volume, so with several the user has to choose.
-  if (arguments.has(kFree) || arguments.has(kSlack)) (void)session.volume();
+  if (arguments.has(kFree) || arguments.has(kSlack)) (void)session.evidence.volume();
   if (!position) {
-    selection.range = session.scope();
-    const auto is_cut = [&](const Volume& volume) {
-      return volume.geometry().extent().end() > session.image()->size();
-    };
-    if (!session.is_narrowed() && std::ranges::any_of(session.layout().volumes(), is_cut))
-      session.lose("what lies beyond the end of the truncated image is missing");
+    selection.range = session.evidence.scope();
+    if (!session.evidence.is_narrowed() &&
+        coverage_of(session.evidence.disk(), session.evidence.layout(), selection.range).volumes_end >
+            session.evidence.image()->size())
+      session.messages.warn_incomplete("what lies beyond the end of the truncated image is missing");
     return selection;
   }
-  const std::uint64_t size = session.image()->size();
+  const std::uint64_t size = session.evidence.image()->size();
   if (position->offset >= size)
     throw Error(fmt::format("offset {} lies beyond the end of the image, which has {} bytes", position->offset, size));
-  selection.range = {position->offset, arguments.number(kLength).value_or(
-                                           arguments.has(option::kAt) ? size - position->offset : position->length)};
+  selection.range = {
+      position->offset,
+      arguments.number(kDumpLength).value_or(arguments.has(option::kAt) ? size - position->offset : position->length)};
   if (selection.range.end() > size)
-    session.lose(fmt::format("the end of the image comes after {} of the {} bytes", size - position->offset,
-                             selection.range.length));
+    session.messages.warn_incomplete(fmt::format("the end of the image comes after {} of the {} bytes",
+                                                 size - position->offset, selection.range.length));
   return selection;
 }
 
-void run(Session& session) {
-  const Arguments& arguments = session.arguments();
+void run_dump(Session& session) {
+  const Arguments& arguments = session.arguments;
   const auto name = arguments.text(kOut);
-  if (!name && session.wants_json())
+  if (!name && session.out.wants_json())
     throw usage_error("with --json the index goes to standard output, so dump needs --out FILE");
   if (!name && console::is_terminal(console::Stream::out))
     throw usage_error("dump writes raw bytes; give --out FILE or a pipe");
   const Selection selection = select(session);
-  const Image& image = *session.image();
+  const Image& image = *session.evidence.image();
   const auto index_name = arguments.has(kIndex) ? arguments.text(kIndex)
                           : name                ? std::optional{*name + ".index.jsonl"}
                                                 : std::nullopt;
@@ -92,11 +93,11 @@ void run(Session& session) {
   ProgressBar bar{"dumping"};
   const Progress progress = bar.callback();
   std::uint64_t written = 0;
-  session.layout().regions(selection.range, [&](const Region& region) {
+  session.evidence.layout().regions(selection.range, [&](const Region& region) {
     if (!selection.kinds.empty() && std::ranges::count(selection.kinds, region.kind) == 0) return;
-    for (Output* out : {index ? &index->out() : nullptr, session.wants_json() ? &session.raw() : nullptr}) {
+    for (Output* out : {index ? &index->out() : nullptr, session.out.wants_json() ? &session.out.raw() : nullptr}) {
       if (out == nullptr) continue;
-      session.record("dumped", out)
+      session.out.record("dumped", out)
           .add("output_offset", written)
           .add("offset", region.extent.offset)
           .add("length", region.extent.length)
@@ -106,18 +107,18 @@ void run(Session& session) {
     }
     Offset at = region.extent.offset;
     image.stream(region.extent, [&](Bytes bytes) {
-      (data ? data->out() : session.raw()).bytes(bytes);
+      (data ? data->out() : session.out.raw()).bytes(bytes);
       if (progress) progress((at += bytes.size()) - selection.range.offset, selection.range.length);
     });
     written += region.extent.length;
   });
-  for (const Finding& loss : session.layout().losses()) session.loss_sink()(loss);
+  for (const Finding& loss : session.evidence.layout().losses()) session.messages.warn_incomplete(loss);
 
   image.confirm_unchanged();
   if (data) data->commit();
   if (index) index->commit();
-  if (name && !session.wants_json())
-    session.text().line("Wrote {} to {}, and its index to {}", format_size(written), *name, *index_name);
+  if (name && !session.out.wants_json())
+    session.out.text().line("Wrote {} to {}, and its index to {}", format_size(written), *name, *index_name);
 }
 
 }  // namespace
@@ -126,11 +127,11 @@ Command dump_command() {
   return {.name = "dump",
           .summary = "Write free space, slack, gaps or any range, with an index back to the image",
           .options = {kFree, kSlack, kGaps, kRegion, option::kAt, option::kSector, option::kVolumeSector,
-                      option::kCluster, kLength, kOut, kIndex},
+                      option::kCluster, kDumpLength, kOut, kIndex},
           .examples = {{"disk.img --free --out free.bin", "For a carver"},
                        {"disk.img --slack --index slack.jsonl | strings -t d", "Into a pipe"},
                        {"disk.E01 --partition 2 --out volume.img", "One partition, as a raw image"}},
-          .run = run};
+          .run = run_dump};
 }
 
 }  // namespace fatinspect::app

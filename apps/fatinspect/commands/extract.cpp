@@ -1,21 +1,22 @@
 #include "commands/commands.hpp"
 #include "fatinspect/text.hpp"
-#include "output/destination.hpp"
+#include "fatinspect/traits.hpp"
+#include "session/destination.hpp"
 
 namespace fatinspect::app {
 namespace {
 
-void run(Session& session) {
+void run_extract(Session& session) {
   const Destination destination = destination_of(session);
-  const Entry top = session.entry_or_root();
+  const Entry top = session.evidence.entry_or_root();
   std::uint64_t files = 0;
   std::uint64_t bytes = 0;
   const auto on_file = [&](const ExtractedFile& file) {
     ++files;
     bytes += file.content.size();
-    session.judge(file.path, file.content);
-    if (!session.wants_json()) return;
-    session.record("extracted")
+    session.messages.warn_of_damage(file.path, file.content);
+    if (!session.out.wants_json()) return;
+    session.out.record("extracted")
         .add("id", file.id)
         .add("path", file.path)
         .add("file", file.file)
@@ -25,11 +26,12 @@ void run(Session& session) {
         .end();
   };
   ProgressBar bar{"extracting"};
-  extract(session.volume(), top, {destination, on_file, session.loss_sink(), bar.callback()});
-  if (session.wants_json()) return;
-  const bool assumed_utc = !session.zone().is_set() && session.volume().geometry().type != FatType::exfat;
-  session.text().line("Wrote {} ({}) to {}{}", counted(files, "file"), format_size(bytes), to_utf8(destination.folder),
-                      assumed_utc ? "; their times are taken as UTC (see --tz)" : "");
+  extract(session.evidence.volume(), top, {destination, on_file, session.messages.loss_sink(), bar.callback()});
+  if (session.out.wants_json()) return;
+  const bool assumed_utc =
+      !session.out.zone().is_set() && !traits_of(session.evidence.volume().geometry().type).time_zones;
+  session.out.text().line("Wrote {} ({}) to {}{}", counted(files, "file"), format_size(bytes),
+                          to_utf8(destination.folder), assumed_utc ? "; their times are taken as UTC (see --tz)" : "");
 }
 
 }  // namespace
@@ -41,7 +43,7 @@ Command extract_command() {
           .options = {option::kOut, option::kEntry},
           .examples = {{"disk.img --out files", "Everything"},
                        {"disk.img /DCIM --out files --tz Asia/Tokyo", "One folder, from a camera set to Tokyo time"}},
-          .run = run};
+          .run = run_extract};
 }
 
 }  // namespace fatinspect::app

@@ -22,7 +22,7 @@ void write_mismatch(Session& session, const Volume& volume, const FatMismatch& m
     const auto skipped = static_cast<std::uint32_t>(done);
     Cluster cluster = mismatch.range.first + skipped;
     for (const auto& values : values_in(volume, {cluster, std::min(kBatch, mismatch.range.count - skipped)})) {
-      session.record("fat_mismatch")
+      session.out.record("fat_mismatch")
           .add("cluster", cluster)
           .add("values", values)
           .add("offset", fat_entry_offset(volume, 0, cluster))
@@ -58,26 +58,27 @@ std::vector<Cell> row_for(const Volume& volume, const FatMismatch& mismatch) {
   return row;
 }
 
-void run(Session& session) {
-  const Volume& volume = session.volume();
+void run_fatdiff(Session& session) {
+  const Volume& volume = session.evidence.volume();
   const Geometry& geometry = volume.geometry();
   const FatComparison comparison = compare_fats(volume);
   if (!comparison.complete)
-    session.lose("the truncated image ends inside the FATs, so only their beginnings were compared");
+    session.messages.warn_incomplete(
+        "the truncated image ends inside the FATs, so only their beginnings were compared");
   if (!comparison.mismatches.empty()) {
-    session.answer_no();
+    session.outcome.answer_no();
     if (!geometry.mirrored)
-      session.say(LogLevel::note,
-                  fmt::format("only FAT{} is in use, so the copies may differ", geometry.active_fat + 1));
+      session.messages.say(LogLevel::note,
+                           fmt::format("only FAT{} is in use, so the copies may differ", geometry.active_fat + 1));
   }
-  if (session.wants_json()) {
+  if (session.out.wants_json()) {
     for (const FatMismatch& mismatch : comparison.mismatches) write_mismatch(session, volume, mismatch);
     return;
   }
-  if (geometry.fat_count == 1) return session.text().line("The volume has only one FAT");
+  if (geometry.fat_count == 1) return session.out.text().line("The volume has only one FAT");
   if (comparison.mismatches.empty())
-    return session.text().line("The {} FATs are the same{}", geometry.fat_count,
-                               comparison.complete ? "" : ", as far as the image holds them");
+    return session.out.text().line("The {} FATs are the same{}", geometry.fat_count,
+                                   comparison.complete ? "" : ", as far as the image holds them");
 
   std::vector<std::string> headings{"clusters"};
   for (unsigned copy = 0; copy < geometry.fat_count; ++copy) headings.push_back(fmt::format("FAT{}", copy + 1));
@@ -88,9 +89,10 @@ void run(Session& session) {
     entries += mismatch.range.count;
     table.add(row_for(volume, mismatch));
   }
-  session.text().untrusted(fmt::format("The FATs differ in {}", counted(entries, "entry", "entries")), style::kTitle)
+  session.out.text().untrusted(fmt::format("The FATs differ in {}", counted(entries, "entry", "entries")),
+                               style::kTitle)
       << "\n\n";
-  table.print(session.text());
+  table.print(session.out.text());
 }
 
 }  // namespace
@@ -99,7 +101,7 @@ Command fatdiff_command() {
   return {.name = "fatdiff",
           .summary = "List where the FAT copies differ, the files affected, and which copy fits them",
           .examples = {{"disk.img", "Exits 1 if they differ; --fat N makes other commands follow the better copy"}},
-          .run = run};
+          .run = run_fatdiff};
 }
 
 }  // namespace fatinspect::app

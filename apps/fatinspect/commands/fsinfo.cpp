@@ -4,11 +4,11 @@
 namespace fatinspect::app {
 namespace {
 
-constexpr Option kBackup{"--backup", 0, "", "Show the backup copy"};
+constexpr Option kBackupFsInfo{"--backup", 0, "", "Show the backup copy"};
 
-void run(Session& session) {
-  print_structures(session, {session.volume().annotate_fsinfo(session.arguments().has(kBackup) ? BootCopy::backup
-                                                                                               : BootCopy::main)});
+void run_fsinfo(Session& session) {
+  print_structures(session.out, {session.evidence.volume().annotate_fsinfo(
+                                    session.arguments.has(kBackupFsInfo) ? BootCopy::backup : BootCopy::main)});
 }
 
 }  // namespace
@@ -16,9 +16,9 @@ void run(Session& session) {
 Command fsinfo_command() {
   return {.name = "fsinfo",
           .summary = "Annotate FAT32's FSInfo sector",
-          .options = {kBackup},
+          .options = {kBackupFsInfo},
           .examples = {{"disk.img", "The free count and the next-free hint"}},
-          .run = run};
+          .run = run_fsinfo};
 }
 
 }  // namespace fatinspect::app

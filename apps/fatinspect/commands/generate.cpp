@@ -1,17 +1,16 @@
 #include "cli/generators.hpp"
-#include "cli/session.hpp"
 #include "commands/commands.hpp"
 
 namespace fatinspect::app {
 namespace {
 
-void run(Session& session) {
-  const std::string& what = session.arguments().operands.front();
+void run_generate(Session& session) {
+  const std::string& what = session.arguments.operands.front();
   const auto write = what == "man"    ? write_man_page
                      : what == "bash" ? write_bash_completion
                      : what == "zsh"  ? write_zsh_completion
                                       : write_fish_completion;
-  write(session.raw());
+  write(session.out.raw());
 }
 
 }  // namespace
@@ -23,7 +22,7 @@ Command generate_command() {
       .operands = Operands::keyword,
       .keywords = "man|bash|zsh|fish",
       .examples = {{"bash > ~/.local/share/bash-completion/completions/fatinspect", "Packages install these already"}},
-      .run = run};
+      .run = run_generate};
 }
 
 }  // namespace fatinspect::app

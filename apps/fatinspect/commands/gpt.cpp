@@ -4,16 +4,16 @@
 namespace fatinspect::app {
 namespace {
 
-void run(Session& session) {
-  const PartitionTable& table = session.disk().table();
-  const Structures structures = session.disk().annotate_gpt();
+void run_gpt(Session& session) {
+  const PartitionTable& table = session.evidence.disk().table();
+  const Structures structures = session.evidence.disk().annotate_gpt();
   if (structures.empty() && (table.scheme != PartitionTable::Scheme::none || !table.fs)) {
     throw Error(table.scheme == PartitionTable::Scheme::mbr ? "the image has an MBR and no GPT; try mbr"
                                                             : "the image has no GPT");
   }
-  print_structures(session, structures);
-  if (!structures.empty() && !session.wants_json()) session.text() << '\n';
-  print_partitions(session);
+  print_structures(session.out, structures);
+  if (!structures.empty() && !session.out.wants_json()) session.out.text() << '\n';
+  print_partitions(session.out, table);
 }
 
 }  // namespace
@@ -22,7 +22,7 @@ Command gpt_command() {
   return {.name = "gpt",
           .summary = "Annotate both copies of the GUID partition table, and check their CRCs",
           .examples = {{"disk.img", "Both headers and every used entry"}},
-          .run = run};
+          .run = run_gpt};
 }
 
 }  // namespace fatinspect::app

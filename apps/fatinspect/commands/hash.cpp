@@ -5,7 +5,6 @@
 
 #include "commands/commands.hpp"
 #include "fatinspect/text.hpp"
-#include "output/recoveries.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -27,15 +26,15 @@ using Expected = std::map<Algorithm, std::string>;
 
 Expected expected_hashes(Session& session) {
   Expected expected;
-  std::string given = session.arguments().text(kVerify).value_or("");
+  std::string given = session.arguments.text(kVerify).value_or("");
   if (given == kNoValue) {
-    for (const auto& [name, value] : session.image()->info().acquisition) {
+    for (const auto& [name, value] : session.evidence.image()->info().acquisition) {
       for (const Algorithm algorithm : kAlgorithms) {
-        if (name == name_of(algorithm) && !session.names_entry()) expected[algorithm] = value;
+        if (name == name_of(algorithm) && !session.evidence.names_entry()) expected[algorithm] = value;
       }
     }
     if (expected.empty()) throw Error("no hash is stored for this; give one after --verify");
-  } else if (session.arguments().has(kVerify)) {
+  } else if (session.arguments.has(kVerify)) {
     const auto kind = static_cast<std::size_t>(std::ranges::find(kDigits, given.size()) - kDigits.begin());
     if (kind == kDigits.size() || !is_hex_text(given))
       throw usage_error("--verify takes an MD5, SHA-1 or SHA-256 in hex");
@@ -47,12 +46,12 @@ Expected expected_hashes(Session& session) {
 
 std::vector<Algorithm> chosen_algorithms(Session& session, bool whole, const Expected& expected) {
   std::vector<std::string_view> names;
-  const auto lists = session.arguments().texts(kAlgo);
+  const auto lists = session.arguments.texts(kAlgo);
   for (const std::string& list : lists) std::ranges::copy(split(list, ','), std::back_inserter(names));
   std::vector<Algorithm> chosen;
   for (const Algorithm algorithm : kAlgorithms) {
     const bool by_default =
-        names.empty() && expected.empty() && (whole || session.wants_json() || algorithm == Algorithm::sha256);
+        names.empty() && expected.empty() && (whole || session.out.wants_json() || algorithm == Algorithm::sha256);
     if (by_default || expected.contains(algorithm) || std::ranges::count(names, name_of(algorithm)) != 0)
       chosen.push_back(algorithm);
   }
@@ -70,9 +69,9 @@ class Report {
     for (std::size_t index = 0; index < algorithms_.size(); ++index) values[algorithms_[index]] = file.digests[index];
     const bool holds =
         std::ranges::all_of(expected_, [&](const auto& item) { return values.at(item.first) == item.second; });
-    if (!holds) session_.answer_no();
-    if (!session_.wants_json()) return print(file.file, values);
-    JsonObject record = session_.record("hash");
+    if (!holds) session_.outcome.answer_no();
+    if (!session_.out.wants_json()) return print(file.file, values);
+    JsonObject record = session_.out.record("hash");
     record.add_text("path", file.path)
         .add("id", file.path.empty() ? std::nullopt : std::optional{file.id})
         .add_text("file", file.path.empty() ? "" : file.file)
@@ -89,13 +88,13 @@ class Report {
     ProgressBar::erase();
     for (const auto& [algorithm, value] : values) {
       const std::string_view tag = kTags[static_cast<std::size_t>(algorithm)];
-      values.size() == 1 ? session_.raw().line("{}  {}", value, name)
-                         : session_.raw().line("{} ({}) = {}", tag, name, value);
+      values.size() == 1 ? session_.out.raw().line("{}  {}", value, name)
+                         : session_.out.raw().line("{} ({}) = {}", tag, name, value);
     }
     for (const auto& [algorithm, value] : expected_) {
       const std::string_view tag = kTags[static_cast<std::size_t>(algorithm)];
-      values.at(algorithm) == value ? session_.raw().line("# {} verified", tag)
-                                    : session_.raw().line("# {} DOES NOT MATCH: expected {}", tag, value);
+      values.at(algorithm) == value ? session_.out.raw().line("# {} verified", tag)
+                                    : session_.out.raw().line("# {} DOES NOT MATCH: expected {}", tag, value);
     }
   }
 
@@ -104,32 +103,33 @@ class Report {
   const Expected& expected_;
 };
 
-void run(Session& session) {
-  const Arguments& arguments = session.arguments();
-  const bool whole = arguments.has(kWhole) || (arguments.has(kVerify) && !session.names_entry());
-  if (whole && (session.names_entry() || session.is_narrowed())) {
+void run_hash(Session& session) {
+  const Arguments& arguments = session.arguments;
+  const bool whole = arguments.has(kWhole) || (arguments.has(kVerify) && !session.evidence.names_entry());
+  if (whole && (session.evidence.names_entry() || session.evidence.is_narrowed())) {
     throw usage_error(arguments.has(kWhole)
                           ? "--whole covers the whole image, so it takes no PATH, --partition or --offset"
                           : "--verify without a PATH covers the whole image; to hash one partition, pipe dump -p N");
   }
   const Expected expected = expected_hashes(session);
   ProgressBar bar{"hashing"};
-  const HashOptions options{chosen_algorithms(session, whole, expected), session.loss_sink(), bar.callback()};
+  const HashOptions options{chosen_algorithms(session, whole, expected), session.messages.loss_sink(), bar.callback()};
   Report report{session, options.algorithms, expected};
   if (whole)
-    return report.add({.file = session.image_name(), .digests = hash_image(*session.image(), options)},
-                      session.image()->size());
+    return report.add({.file = session.evidence.name(), .digests = hash_image(*session.evidence.image(), options)},
+                      session.evidence.image()->size());
 
-  const Entry top = session.entry_or_root();
+  const Entry top = session.evidence.entry_or_root();
   if (top.kind == EntryKind::dir && !expected.empty())
     throw usage_error("--verify needs a file, and " + top.path + " is a directory");
   if (top.deleted && top.kind != EntryKind::dir) {
-    const Content content = content_for(session, top);
-    return report.add({top.id, top.path, top.path.substr(1), content, hash_content(session.volume(), content, options)},
-                      content.size());
+    const Content content = session.evidence.content(top);
+    return report.add(
+        {top.id, top.path, top.path.substr(1), content, hash_content(session.evidence.volume(), content, options)},
+        content.size());
   }
-  hash_files(session.volume(), top, options, [&](const HashedFile& file) {
-    session.judge(file.path, file.content);
+  hash_files(session.evidence.volume(), top, options, [&](const HashedFile& file) {
+    session.messages.warn_of_damage(file.path, file.content);
     report.add(file, file.content.size());
   });
 }
@@ -144,7 +144,7 @@ Command hash_command() {
           .examples = {{"disk.img > files.sha256", "For sha256sum -c, inside a folder that extract has filled"},
                        {"disk.img --whole", "The image"},
                        {"evidence.E01 --verify", "Exits 1 unless the stored hashes hold"}},
-          .run = run};
+          .run = run_hash};
 }
 
 }  // namespace fatinspect::app

@@ -1,8 +1,8 @@
-#include "cli/position.hpp"
 #include "commands/commands.hpp"
+#include "fatinspect/file_data.hpp"
 #include "output/bytes.hpp"
 #include "output/hex_dump.hpp"
-#include "output/recoveries.hpp"
+#include "session/position.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -11,39 +11,39 @@ constexpr Option kLength{"--length", 'n', "BYTES", "How much to show (default: t
 constexpr Option kNoSqueeze{"--no-squeeze", 0, "", "Show repeated rows instead of a *"};
 
 /// Shows `range`, whose bytes `read` passes on. Its offsets are those of a file, or else of the image.
-void dump(Session& session, Extent range, bool in_file, const std::function<void(const SourcedSink&)>& read) {
-  if (session.wants_json()) {
+void dump(Session& session, Extent range, bool in_file, const std::function<void(const PlacedByteSink&)>& read) {
+  if (session.out.wants_json()) {
     std::uint64_t position = range.offset;
     return read([&](Bytes bytes, std::optional<Offset> source) {
-      write_bytes(session, bytes, source, in_file ? std::optional{position} : std::nullopt);
+      write_bytes(session.out, bytes, source, in_file ? std::optional{position} : std::nullopt);
       position += bytes.size();
     });
   }
-  const Layout* layout = session.raw().has_colour() ? &session.layout() : nullptr;
-  HexDump rows{session.text(), {range.offset, range.length, !session.arguments().has(kNoSqueeze), layout}};
+  const Layout* layout = session.out.raw().has_colour() ? &session.evidence.layout() : nullptr;
+  HexDump rows{session.out.text(), {range.offset, range.length, !session.arguments.has(kNoSqueeze), layout}};
   read([&](Bytes bytes, std::optional<Offset> source) { rows.add(bytes, source); });
   rows.finish();
 }
 
 void dump_entry(Session& session) {
-  const Arguments& arguments = session.arguments();
+  const Arguments& arguments = session.arguments;
   if (arguments.has(option::kSector) || arguments.has(option::kVolumeSector) || arguments.has(option::kCluster)) {
     throw usage_error("with a PATH, only --at and --length choose the bytes");
   }
-  const Entry entry = session.entry();
-  const Volume& volume = session.volume();
-  const Content content = content_for(session, entry);
+  const Entry entry = session.evidence.entry();
+  const Volume& volume = session.evidence.volume();
+  const Content content = session.evidence.content(entry);
   const std::uint64_t at = arguments.number(option::kAt).value_or(0);
   if (at > content.size())
     throw Error(fmt::format("offset {} lies beyond the {} bytes of {}", at, content.size(), entry.path));
   const Extent range = Extent{at, arguments.number(kLength).value_or(content.size())}.within({0, content.size()});
-  dump(session, range, true, [&](const SourcedSink& sink) { read_content(volume, content, range, sink); });
+  dump(session, range, true, [&](const PlacedByteSink& sink) { read_range(volume, content, range, sink); });
 }
 
-void run(Session& session) {
-  if (session.names_entry()) return dump_entry(session);
-  const Arguments& arguments = session.arguments();
-  const Image& image = *session.image();
+void run_hex(Session& session) {
+  if (session.evidence.names_entry()) return dump_entry(session);
+  const Arguments& arguments = session.arguments;
+  const Image& image = *session.evidence.image();
   Extent wanted = chosen_position(session).value_or(Extent{0, 512});
   if (wanted.offset >= image.size()) {
     throw Error(
@@ -51,12 +51,13 @@ void run(Session& session) {
   }
   wanted.length = arguments.number(kLength).value_or(wanted.length);
   const Extent range = wanted.within({0, image.size()});
-  dump(session, range, false, [&](const SourcedSink& sink) {
+  dump(session, range, false, [&](const PlacedByteSink& sink) {
     Offset at = range.offset;
     image.stream(range, [&](Bytes bytes) { sink(bytes, std::exchange(at, at + bytes.size())); });
   });
   if (range != wanted && (arguments.has(kLength) || arguments.has(option::kCluster))) {
-    session.lose(fmt::format("the end of the image comes after {} of the {} bytes", range.length, wanted.length));
+    session.messages.warn_incomplete(
+        fmt::format("the end of the image comes after {} of the {} bytes", range.length, wanted.length));
   }
 }
 
@@ -72,7 +73,7 @@ Command hex_command() {
       .examples = {{"disk.img --sector 0", "The MBR"},
                    {"disk.img --at 0x1BE --length 64", "Its four entries"},
                    {"disk.img /notes.txt --at 4KiB --length 256", "Part of a file; offsets then count from its start"}},
-      .run = run};
+      .run = run_hex};
 }
 
 }  // namespace fatinspect::app

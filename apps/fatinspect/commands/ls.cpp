@@ -3,8 +3,9 @@
 
 #include "commands/commands.hpp"
 #include "fatinspect/text.hpp"
+#include "fatinspect/traits.hpp"
 #include "output/records.hpp"
-#include "output/recoveries.hpp"
+#include "session/recoveries.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -15,37 +16,41 @@ constexpr Option kDeleted{"--deleted", 'd', "", "Add deleted entries, and descen
 constexpr Option kDeletedOnly{"--deleted-only", 'D', "", "Show only deleted entries"};
 constexpr Option kAll{"--all", 'a', "", "Add labels and dot entries"};
 
+std::size_t widest_time(const Traits& traits, const TimeZone& zone) {
+  if (traits.time_zones) return kIso8601Length;
+  return std::string_view{zone.is_set() ? "2016-09-07T23:48:16+08:00" : "2016-09-07T23:48:16"}.size();
+}
+
 class Listing {
  public:
   Listing(Session& session, bool whole_paths)
       : session_(session),
-        volume_(session.volume()),
+        volume_(session.evidence.volume()),
         whole_paths_(whole_paths),
-        long_(session.arguments().has(kLong)),
-        is_exfat_(volume_.geometry().type == FatType::exfat),
-        time_width_(std::size_t{19} + (is_exfat_                 ? 9
-                                       : session.zone().is_set() ? 6
-                                                                 : 0)),
+        long_(session.arguments.has(kLong)),
+        traits_(traits_of(volume_.geometry().type)),
+        time_width_(widest_time(traits_, session.out.zone())),
         id_width_(std::to_string(volume_.geometry().extent().length).size()),
-        size_width_(std::clamp<std::size_t>(id_width_, 4, is_exfat_ ? 20 : 10)),
+        size_width_(std::clamp<std::size_t>(id_width_, 4, std::to_string(traits_.largest_file).size())),
         cluster_width_(std::max<std::size_t>(7, std::to_string(volume_.geometry().cluster_count).size())) {
-    if (session.wants_json()) return;
-    Output& out = session.text();
+    if (session.out.wants_json()) return;
+    Output& out = session.out.text();
     if (!long_) return;
-    out.untrusted(fmt::format("{:>{}}  attrs  {:>{}}  {:<{}}  {:>{}}  {}name", "id", id_width_, "size", size_width_,
-                              "modified", time_width_, "cluster", cluster_width_, is_exfat_ ? "" : "short name    "),
-                  style::kFaint)
+    out.untrusted(
+        fmt::format("{:>{}}  attrs  {:>{}}  {:<{}}  {:>{}}  {}name", "id", id_width_, "size", size_width_, "modified",
+                    time_width_, "cluster", cluster_width_, traits_.short_names ? "short name    " : ""),
+        style::kFaint)
         << '\n';
   }
 
   void add(const Entry& entry) {
-    const bool shows_short_name = long_ || session_.wants_json();
+    const bool shows_short_name = long_ || session_.out.wants_json();
     if (entry.needs_code_page ||
         (shows_short_name && std::ranges::any_of(entry.short_name, [](char each) { return (each & 0x80) != 0; }))) {
-      session_.note_code_page(volume_);
+      session_.messages.note_code_page(volume_);
     }
-    if (session_.wants_json()) return write_entry(session_, entry);
-    Output& out = session_.raw();
+    if (session_.out.wants_json()) return write_entry(session_.out, entry);
+    Output& out = session_.out.raw();
     if (long_) print_details(out, entry);
     const bool directory = entry.kind == EntryKind::dir;
     out.untrusted(whole_paths_ ? entry.path : entry.name, entry.deleted ? style::kBad
@@ -61,11 +66,11 @@ class Listing {
  private:
   void print_details(Output& out, const Entry& entry) const {
     constexpr std::size_t kShortNameWidth = 12;
-    const auto modified = session_.in_zone(entry.modified);
+    const auto modified = session_.out.in_zone(entry.modified);
     out << fmt::format("{:>{}}  {}  {:>{}}  {:<{}}  {:>{}}  ", entry.id.offset, id_width_, attribute_letters(entry),
                        entry.size, size_width_, modified ? iso8601(*modified) : "-", time_width_,
                        entry.first_cluster.number, cluster_width_);
-    if (is_exfat_) return;
+    if (!traits_.short_names) return;
     const std::string short_name = printable(entry.short_name);
     (out << short_name).spaces(kShortNameWidth + 2 - std::min(kShortNameWidth, display_width(short_name)));
   }
@@ -74,21 +79,21 @@ class Listing {
   const Volume& volume_;
   bool whole_paths_;
   bool long_;
-  bool is_exfat_;
+  Traits traits_;
   std::size_t time_width_;
   std::size_t id_width_;
   std::size_t size_width_;
   std::size_t cluster_width_;
 };
 
-void run(Session& session) {
-  const Arguments& arguments = session.arguments();
-  const Entry top = session.entry_or_root();
+void run_ls(Session& session) {
+  const Arguments& arguments = session.arguments;
+  const Entry top = session.evidence.entry_or_root();
   const bool deleted_only = arguments.has(kDeletedOnly);
   const WalkOptions options{.recursive = arguments.has(kRecursive),
                             .deleted = arguments.has(kDeleted) || deleted_only || top.deleted,
                             .all = arguments.has(kAll),
-                            .on_loss = session.loss_sink(),
+                            .on_loss = session.messages.loss_sink(),
                             .orphans = arguments.has(option::kOrphans)};
   Listing listing{session, options.recursive || options.orphans || top.kind != EntryKind::dir};
   const auto visit = [&](const Entry& entry) {
@@ -96,7 +101,7 @@ void run(Session& session) {
     return true;
   };
   if (top.kind == EntryKind::dir) {
-    session.volume().walk(top, options, visit);
+    session.evidence.volume().walk(top, options, visit);
   } else {
     visit(top);
   }
@@ -112,7 +117,7 @@ Command ls_command() {
           .examples = {{"disk.img -l /DCIM", "One directory in detail"},
                        {"disk.img -rD", "Everything that was deleted"},
                        {"disk.img -rd --json --tz Europe/Paris", "All entries, for a script"}},
-          .run = run};
+          .run = run_ls};
 }
 
 }  // namespace fatinspect::app

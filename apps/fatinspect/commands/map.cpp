@@ -1,7 +1,7 @@
-#include "cli/session.hpp"
 #include "commands/commands.hpp"
+#include "fatinspect/overview.hpp"
 #include "fatinspect/text.hpp"
-#include "output/overview.hpp"
+#include "output/looks.hpp"
 #include "output/picture.hpp"
 #include "output/table.hpp"
 
@@ -15,7 +15,7 @@ constexpr std::size_t kStripRows = 4;
 void write_region(Session& session, const Region& region) {
   const bool in_clusters =
       region.volume != nullptr && region.volume->geometry().data_area().contains(region.extent.offset);
-  session.record("region")
+  session.out.record("region")
       .add("offset", region.extent.offset)
       .add("length", region.extent.length)
       .add("region", name_of(region.kind))
@@ -58,20 +58,20 @@ void print_overview(Output& out, const Overview& overview, std::uint32_t sector_
   totals.print(out);
 }
 
-void run(Session& session) {
-  session.arguments().allow_one_of({kSvg, option::kJson});
-  const Layout& layout = session.layout();
-  const Extent image{0, session.image()->size()};
-  if (session.arguments().has(kSvg)) {
-    write_picture(session.raw(), session.disk(), layout);
-  } else if (session.wants_json()) {
+void run_map(Session& session) {
+  session.arguments.allow_one_of({kSvg, option::kJson});
+  const Layout& layout = session.evidence.layout();
+  const Extent image{0, session.evidence.image()->size()};
+  if (session.arguments.has(kSvg)) {
+    write_picture(session.out.raw(), session.evidence.disk(), layout);
+  } else if (session.out.wants_json()) {
     layout.regions(image, [&](const Region& region) { write_region(session, region); });
   } else {
-    const std::uint32_t sector_size = session.disk().table().sector_size;
+    const std::uint32_t sector_size = session.evidence.disk().table().sector_size;
     const Overview overview = survey(layout, image, kStripWidth * kStripRows, sector_size);
-    print_overview(session.text(), overview, sector_size);
+    print_overview(session.out.text(), overview, sector_size);
   }
-  for (const Finding& loss : layout.losses()) session.loss_sink()(loss);
+  for (const Finding& loss : layout.losses()) session.messages.warn_incomplete(loss);
 }
 
 }  // namespace
@@ -83,7 +83,7 @@ Command map_command() {
           .examples = {{"disk.img", "A summary and a strip"},
                        {"disk.img --svg > disk.svg", "A picture"},
                        {"disk.img --json", "Every region, each byte exactly once"}},
-          .run = run};
+          .run = run_map};
 }
 
 }  // namespace fatinspect::app

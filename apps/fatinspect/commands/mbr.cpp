@@ -4,14 +4,14 @@
 namespace fatinspect::app {
 namespace {
 
-void run(Session& session) {
-  const PartitionTable& table = session.disk().table();
-  const Structures structures = session.disk().annotate_mbr();
+void run_mbr(Session& session) {
+  const PartitionTable& table = session.evidence.disk().table();
+  const Structures structures = session.evidence.disk().annotate_mbr();
   if (structures.empty() && !table.fs)
     throw Error("the image has no MBR: sector 0 holds neither a partition table nor a boot sector");
-  print_structures(session, structures);
-  if (!structures.empty() && !session.wants_json()) session.text() << '\n';
-  print_partitions(session);
+  print_structures(session.out, structures);
+  if (!structures.empty() && !session.out.wants_json()) session.out.text() << '\n';
+  print_partitions(session.out, table);
 }
 
 }  // namespace
@@ -20,7 +20,7 @@ Command mbr_command() {
   return {.name = "mbr",
           .summary = "Annotate the master boot record and the chain of extended boot records",
           .examples = {{"disk.img", "Boot code, disk signature, and the four entries with CHS and LBA"}},
-          .run = run};
+          .run = run_mbr};
 }
 
 }  // namespace fatinspect::app

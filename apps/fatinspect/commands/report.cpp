@@ -10,21 +10,21 @@ namespace {
 constexpr Option kOutFile{"--out", 0, "FILE", "The page to write; it must not exist"};
 constexpr Option kNoHash{"--no-hash", 0, "", "Leave out the image's SHA-256, which takes a pass over all of it"};
 
-void run(Session& session) {
-  const std::string name = session.arguments().required(kOutFile);
+void run_report(Session& session) {
+  const std::string name = session.arguments.required(kOutFile);
   if (name == "-") throw usage_error("--out takes a file; the report is not written to standard output");
-  (void)session.layout();
-  FileOutput file{path_from_utf8(name), *session.image()};
+  (void)session.evidence.layout();
+  FileOutput file{path_from_utf8(name), *session.evidence.image()};
   std::string sha256;
-  if (!session.arguments().has(kNoHash)) {
+  if (!session.arguments.has(kNoHash)) {
     ProgressBar bar{"hashing"};
-    sha256 = hash_image(*session.image(), {.progress = bar.callback()}).front();
+    sha256 = hash_image(*session.evidence.image(), {.progress = bar.callback()}).front();
   }
   write_report(session, file.out(), sha256);
-  session.image()->confirm_unchanged();
+  session.evidence.image()->confirm_unchanged();
   file.commit();
-  if (session.wants_json()) return session.record("report").add("file", name).add_text("sha256", sha256).end();
-  session.text().line("Wrote {}", name);
+  if (session.out.wants_json()) return session.out.record("report").add("file", name).add_text("sha256", sha256).end();
+  session.out.text().line("Wrote {}", name);
 }
 
 }  // namespace
@@ -35,7 +35,7 @@ Command report_command() {
           .options = {kOutFile, kNoHash},
           .examples = {{"evidence.E01 --out report.html",
                         "Identity, layout, findings, deleted files, files and structures"}},
-          .run = run};
+          .run = run_report};
 }
 
 }  // namespace fatinspect::app

@@ -6,8 +6,8 @@
 namespace fatinspect::app {
 namespace {
 
-void run(Session& session) {
-  const Disk& disk = session.disk();
+void run_scan(Session& session) {
+  const Disk& disk = session.evidence.disk();
   ProgressBar bar{"scanning"};
   const auto sites = disk.scan(bar.callback());
   const std::uint32_t sector_size = disk.table().sector_size;
@@ -18,15 +18,15 @@ void run(Session& session) {
     try {
       volume = disk.open(site);
     } catch (const Error& error) {
-      session.say(LogLevel::note,
-                  fmt::format("a boot sector is left at byte {}, but {}", site.extent.offset, error.what()));
+      session.messages.say(LogLevel::note,
+                           fmt::format("a boot sector is left at byte {}, but {}", site.extent.offset, error.what()));
       continue;
     }
     const Geometry& geometry = volume->geometry();
     const bool nested = geometry.offset < covered_to;
     covered_to = std::max(covered_to, geometry.extent().end());
-    if (session.wants_json()) {
-      print_volume(session, *volume);
+    if (session.out.wants_json()) {
+      print_volume(session.out, session.messages, disk, *volume);
       continue;
     }
     const VolumeSummary summary = volume->summary();
@@ -41,9 +41,9 @@ void run(Session& session) {
                name_of(geometry.type), format_size(geometry.extent().length), summary.serial.value_or(""),
                summary.label.value_or(""), remarks});
   }
-  if (covered_to == 0) session.answer_no();
-  if (session.wants_json()) return;
-  table.is_empty() ? session.text().line("No FAT or exFAT volume was found") : table.print(session.text());
+  if (covered_to == 0) session.outcome.answer_no();
+  if (session.out.wants_json()) return;
+  table.is_empty() ? session.out.text().line("No FAT or exFAT volume was found") : table.print(session.out.text());
 }
 
 }  // namespace
@@ -52,7 +52,7 @@ Command scan_command() {
   return {.name = "scan",
           .summary = "Find lost volumes by their main or backup boot sectors",
           .examples = {{"wiped.img", "Lists each with the --offset that opens it; exits 1 if there is none"}},
-          .run = run};
+          .run = run_scan};
 }
 
 }  // namespace fatinspect::app

@@ -1,11 +1,9 @@
 #include "fatinspect/search.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <set>
 
 #include "cli/disk_options.hpp"
-
 #include "cli/keywords.hpp"
 #include "commands/commands.hpp"
 #include "fatinspect/text.hpp"
@@ -25,18 +23,11 @@ constexpr Option kNames{"--names", 0, "", "Also look in the names of files, whic
 constexpr Option kIgnoreCase{"--ignore-case", 0, "", "Take upper and lower case as the same"};
 constexpr Option kListCodePage{"--list-codepage", 0, "N", "The code page of a list that is not Unicode, such as 1252"};
 
-std::string bytes_from(std::string_view text) {
-  std::string digits;
-  for (const std::string_view word : split(text, ' ')) digits += word.substr(word.starts_with("0x") ? 2 : 0);
-  if (!is_hex_text(digits) || digits.size() % 2 != 0)
+Pattern bytes_from(std::string_view text) {
+  const auto pattern = pattern_from_hex(text);
+  if (!pattern || pattern->text.empty())
     throw usage_error(fmt::format("'{}' is not bytes in hex, such as 'FF D8 FF'", text));
-  std::string bytes;
-  for (std::size_t at = 0; at < digits.size(); at += 2) {
-    std::uint8_t byte = 0;
-    std::from_chars(&digits[at], &digits[at] + 2, byte, 16);
-    bytes += static_cast<char>(byte);
-  }
-  return bytes;
+  return *pattern;
 }
 
 /// In East Asia, Notepad's "ANSI" is the code page of short names too. Elsewhere the two differ.
@@ -57,7 +48,7 @@ std::vector<std::string> add_patterns(const Arguments& arguments, SearchOptions&
   std::vector<std::string> written;
   std::set<std::pair<Kind, std::string>> seen;
   const auto add = [&](Kind its_kind, const std::string& text) {
-    const Pattern pattern{its_kind, its_kind == Kind::bytes ? bytes_from(text) : text};
+    const Pattern pattern = its_kind == Kind::bytes ? bytes_from(text) : Pattern{its_kind, text};
     if (!seen.emplace(pattern.kind, pattern.text).second) return;
     options.patterns.push_back(pattern);
     written.push_back(text);
@@ -79,22 +70,22 @@ std::vector<std::string> add_patterns(const Arguments& arguments, SearchOptions&
   return written;
 }
 
-void run(Session& session) {
-  const Arguments& arguments = session.arguments();
-  const Layout& layout = session.layout();
+void run_search(Session& session) {
+  const Arguments& arguments = session.arguments;
+  const Layout& layout = session.evidence.layout();
   ProgressBar bar{"searching"};
   SearchOptions options{.ignore_case = arguments.has(kIgnoreCase),
                         .code_page = layout.volumes().empty() ? disk_options(arguments).volume.code_page
                                                               : layout.volumes().front().code_page(),
-                        .range = session.scope(),
+                        .range = session.evidence.scope(),
                         .progress = bar.callback(),
                         .names = arguments.has(kNames)};
   const std::vector<std::string> written = add_patterns(arguments, options);
   bool has_hit = false;
-  search(*session.image(), layout, options, [&](const Hit& hit) {
+  search(*session.evidence.image(), layout, options, [&](const Hit& hit) {
     has_hit = true;
-    if (session.wants_json()) {
-      JsonObject record = session.record("hit");
+    if (session.out.wants_json()) {
+      JsonObject record = session.out.record("hit");
       add_location(record, hit.location);
       return record.add("pattern", written[hit.pattern])
           .add("encoding", hit.encoding)
@@ -103,7 +94,7 @@ void run(Session& session) {
           .add("context", hit.context)
           .end();
     }
-    Output& out = session.text();
+    Output& out = session.out.text();
     out.number(hit.location.offset) << "  ";
     out.untrusted(written[hit.pattern], style::kName)
         << " (" << hit.encoding << (hit.fragmented ? ", across fragments)  " : ")  ");
@@ -111,9 +102,10 @@ void run(Session& session) {
     out.untrusted(hit.context, style::kFaint) << '\n';
   });
   if (has_hit) return;
-  session.answer_no();
-  if (!options.names && !session.wants_json() && !layout.volumes().empty())
-    session.say(LogLevel::note, "no hit; the names of files are stored in pieces, and --names looks in them too");
+  session.outcome.answer_no();
+  if (!options.names && !session.out.wants_json() && !layout.volumes().empty())
+    session.messages.say(LogLevel::note,
+                         "no hit; the names of files are stored in pieces, and --names looks in them too");
 }
 
 }  // namespace
@@ -126,7 +118,7 @@ Command search_command() {
                        {"disk.img -f keywords.txt --json", "A list, however Notepad or Excel saved it"},
                        {"disk.img --regex -e '[a-z.]+@example\\.org'", "Addresses"},
                        {"disk.img --hex 'FF D8 FF E1'", "Bytes"}},
-          .run = run};
+          .run = run_search};
 }
 
 }  // namespace fatinspect::app

@@ -7,9 +7,9 @@ namespace fatinspect::app {
 namespace {
 
 void print_facts(Session& session, const Entry& entry) {
-  session.text().untrusted(entry.path + (entry.deleted ? "  (deleted)" : ""), style::kTitle) << "\n\n";
+  session.out.text().untrusted(entry.path + (entry.deleted ? "  (deleted)" : ""), style::kTitle) << "\n\n";
   const auto time = [&](const std::optional<Timestamp>& stamp) {
-    return stamp ? iso8601(*session.in_zone(stamp)) : "not set, or invalid";
+    return stamp ? iso8601(*session.out.in_zone(stamp)) : "not set, or invalid";
   };
   Table facts;
   facts.add({"id", entry.id.offset});
@@ -24,28 +24,29 @@ void print_facts(Session& session, const Entry& entry) {
     facts.add({"modified", time(entry.modified)});
     facts.add({"accessed", time(entry.accessed)});
   }
-  facts.print(session.text());
-  if (!entry.is_root()) session.text() << '\n';
+  facts.print(session.out.text());
+  if (!entry.is_root()) session.out.text() << '\n';
 }
 
-void run(Session& session) {
-  const Entry entry = session.entry();
-  const Volume& volume = session.volume();
+void run_stat(Session& session) {
+  const Entry entry = session.evidence.entry();
+  const Volume& volume = session.evidence.volume();
   if (entry.needs_code_page || display_width(entry.short_name) != entry.short_name.size())
-    session.note_code_page(volume);
-  session.wants_json() ? write_entry(session, entry) : print_facts(session, entry);
-  print_structures(session, volume.annotate(entry));
+    session.messages.note_code_page(volume);
+  session.out.wants_json() ? write_entry(session.out, entry) : print_facts(session, entry);
+  print_structures(session.out, volume.annotate(entry));
   if (entry.deleted) {
-    if (!session.wants_json()) session.text() << "\nThe entry is deleted; chain works out where its content lay.\n";
+    if (!session.out.wants_json())
+      session.out.text() << "\nThe entry is deleted; chain works out where its content lay.\n";
     return;
   }
   const Chain chain = volume.chain_of(entry);
-  if (session.wants_json()) {
-    write_chain(session, volume, chain, &entry, describe_end(chain)).add_text("verdict", "").end();
+  if (session.out.wants_json()) {
+    write_chain(session.out, volume, chain, &entry, describe_end(chain)).add_text("verdict", "").end();
   } else {
-    print_runs(session, volume, chain.runs);
+    print_runs(session.out, volume, chain.runs);
   }
-  if (!chain.is_whole()) session.lose("the chain is broken: " + describe_end(chain));
+  if (!chain.is_whole()) session.messages.warn_incomplete("the chain is broken: " + describe_end(chain));
 }
 
 }  // namespace
@@ -57,7 +58,7 @@ Command stat_command() {
           .options = {option::kEntry},
           .examples = {{"disk.img '/My Documents/report.docx'", "Long-name slots, the short entry, the clusters"},
                        {"disk.img --entry 7741440", "One of several deleted entries of the same name"}},
-          .run = run};
+          .run = run_stat};
 }
 
 }  // namespace fatinspect::app

@@ -1,37 +1,40 @@
 #include "commands/commands.hpp"
 #include "output/records.hpp"
-#include "output/recoveries.hpp"
 #include "output/timelines.hpp"
+#include "session/recoveries.hpp"
 
 namespace fatinspect::app {
 namespace {
 
 constexpr Option kFormat{"--format", 0, "NAME", "Default: text, with the events in order", "text|body|csv|dfxml"};
 
-void run(Session& session) {
-  const Arguments& arguments = session.arguments();
+std::unique_ptr<TimelineWriter> chosen_writer(Session& session) {
+  const auto format = session.arguments.text(kFormat);
+  if (format == "body") return make_bodyfile(session.out, session.messages, session.evidence.volume());
+  if (format == "dfxml") return make_dfxml(session.out, session.messages, session.evidence.volume());
+  if (format == "csv") return make_csv(session.out);
+  return make_event_list(session.out);
+}
+
+void run_timeline(Session& session) {
+  const Arguments& arguments = session.arguments;
   arguments.allow_one_of({kFormat, option::kJson});
-  const Entry top = session.entry_or_root();
-  const std::string format = arguments.text(kFormat).value_or("text");
-  const auto make = format == "body"    ? make_bodyfile
-                    : format == "csv"   ? make_csv
-                    : format == "dfxml" ? make_dfxml
-                                        : make_event_list;
-  const auto writer = session.wants_json() ? nullptr : make(session);
+  const Entry top = session.evidence.entry_or_root();
+  const auto writer = session.out.wants_json() ? nullptr : chosen_writer(session);
   const auto visit = [&](const Entry& entry) {
-    if (entry.needs_code_page) session.note_code_page(session.volume());
-    if (!entry.dot) writer ? writer->add(entry) : write_entry(session, entry);
+    if (entry.needs_code_page) session.messages.note_code_page(session.evidence.volume());
+    if (!entry.dot) writer ? writer->add(entry) : write_entry(session.out, entry);
     return true;
   };
   if (!top.is_root()) visit(top);
   if (top.kind == EntryKind::dir) {
-    session.volume().walk(top,
-                          {.recursive = true,
-                           .deleted = true,
-                           .all = true,
-                           .on_loss = session.loss_sink(),
-                           .orphans = arguments.has(option::kOrphans)},
-                          visit);
+    session.evidence.volume().walk(top,
+                                   {.recursive = true,
+                                    .deleted = true,
+                                    .all = true,
+                                    .on_loss = session.messages.loss_sink(),
+                                    .orphans = arguments.has(option::kOrphans)},
+                                   visit);
   }
   if (writer) writer->finish();
 }
@@ -45,7 +48,7 @@ Command timeline_command() {
           .options = {kFormat, option::kOrphans, option::kEntry},
           .examples = {{"disk.img --format body --tz Europe/Berlin | mactime -d", "Through The Sleuth Kit's mactime"},
                        {"disk.img --format csv > files.csv", "For a spreadsheet"}},
-          .run = run};
+          .run = run_timeline};
 }
 
 }  // namespace fatinspect::app

@@ -6,7 +6,7 @@
 namespace fatinspect::app {
 namespace {
 
-constexpr Option kAll{"--all", 'a', "", "List every character that has another as its upper case"};
+constexpr Option kAllMappings{"--all", 'a', "", "List every character that has another as its upper case"};
 
 std::string as_text(std::size_t unit) {
   std::string text;
@@ -14,8 +14,8 @@ std::string as_text(std::size_t unit) {
   return text;
 }
 
-void run(Session& session) {
-  const UpcaseTable table = upcase_table(session.volume());
+void run_upcase(Session& session) {
+  const UpcaseTable table = upcase_table(session.evidence.volume());
   std::vector<std::size_t> changed;
   for (std::size_t unit = 0; unit < table.upper.size(); ++unit) {
     if (table.upper[unit] != unit) changed.push_back(unit);
@@ -26,16 +26,16 @@ void run(Session& session) {
                                        table.computed_checksum == table.stored_checksum ? "valid" : "wrong")});
   entry.derived.push_back(
       {"mappings", changed.size(), fmt::format("{} characters have another as their upper case", changed.size())});
-  print_structures(session, {entry});
-  session.judge("the up-case table", table.table.content);
-  if (!session.arguments().has(kAll)) return;
-  if (!session.wants_json()) session.text() << '\n';
+  print_structures(session.out, {entry});
+  session.messages.warn_of_damage("the up-case table", table.table.content);
+  if (!session.arguments.has(kAllMappings)) return;
+  if (!session.out.wants_json()) session.out.text() << '\n';
   for (const std::size_t unit : changed) {
     const std::size_t upper = table.upper[unit];
-    if (session.wants_json()) {
-      session.record("upcase").add("unit", unit).add("upper", upper).end();
+    if (session.out.wants_json()) {
+      session.out.record("upcase").add("unit", unit).add("upper", upper).end();
     } else {
-      session.text().line("  U+{:04X} → U+{:04X}  {} → {}", unit, upper, as_text(unit), as_text(upper));
+      session.out.text().line("  U+{:04X} → U+{:04X}  {} → {}", unit, upper, as_text(unit), as_text(upper));
     }
   }
 }
@@ -45,9 +45,9 @@ void run(Session& session) {
 Command upcase_command() {
   return {.name = "upcase",
           .summary = "Show exFAT's up-case table, through which names are compared",
-          .options = {kAll},
+          .options = {kAllMappings},
           .examples = {{"card.img", "Its entry and checksum"}, {"card.img --all", "Every mapping"}},
-          .run = run};
+          .run = run_upcase};
 }
 
 }  // namespace fatinspect::app

@@ -1,40 +1,35 @@
-#include "cli/position.hpp"
 #include "cli/text_input.hpp"
 #include "commands/commands.hpp"
+#include "fatinspect/overview.hpp"
 #include "fatinspect/text.hpp"
 #include "output/locations.hpp"
-#include "output/overview.hpp"
 #include "output/records.hpp"
 #include "output/table.hpp"
 #include "platform/console.hpp"
+#include "session/position.hpp"
 
 namespace fatinspect::app {
 namespace {
 
 constexpr Option kMapfile{"--mapfile", 0, "FILE", "List what the unrescued areas of this ddrescue log hit"};
-
-std::vector<Interpretation> readings_at(Session& session, const Location& location) {
-  Buffer scratch;
-  const Volume* volume = location.region.volume;
-  return interpret(session.image()->view({location.offset, 32}, scratch),
-                   volume != nullptr ? volume->code_page() : 437);
-}
+constexpr std::uint64_t kInterpretedBytes = 32;
 
 void write_location(Session& session, const Location& location, std::uint64_t length = 1,
                     std::string_view status = {}) {
-  JsonObject record = session.record("location");
+  JsonObject record = session.out.record("location");
   add_location(record, location);
   record.add("length", length).add_text("status", status);
   record.add_object("values", [&](JsonObject& values) {
-    for (const Interpretation& reading : readings_at(session, location)) values.add(reading.name, reading.value);
+    for (const Interpretation& reading : session.evidence.inspector().interpret_at(location, kInterpretedBytes))
+      values.add(reading.name, reading.value);
   });
   record.end();
 }
 
 void print_location(Session& session, const Location& location) {
   const Region& region = location.region;
-  const std::uint32_t sector_size = session.disk().table().sector_size;
-  Output& out = session.text();
+  const std::uint32_t sector_size = session.evidence.disk().table().sector_size;
+  Output& out = session.out.text();
   out.untrusted(fmt::format("Offset {} (0x{:X}): byte {} of disk sector {}", location.offset, location.offset,
                             location.offset % sector_size, location.offset / sector_size),
                 style::kTitle)
@@ -63,8 +58,9 @@ void print_location(Session& session, const Location& location) {
 
   Buffer scratch;
   Table readings;
-  readings.add({{"bytes", style::kName}, spaced_bytes(session.image()->view({location.offset, 16}, scratch), 16)});
-  for (const Interpretation& reading : readings_at(session, location))
+  readings.add(
+      {{"bytes", style::kName}, spaced_bytes(session.evidence.image()->view({location.offset, 16}, scratch), 16)});
+  for (const Interpretation& reading : session.evidence.inspector().interpret_at(location, kInterpretedBytes))
     readings.add({{reading.name, style::kName}, reading.shown});
   readings.print(out << '\n');
 }
@@ -83,12 +79,12 @@ void answer_many(Session& session) {
     offsets.push_back(*offset);
   }
   for (const Offset offset : offsets) {
-    if (offset >= session.image()->size()) {
-      session.lose(fmt::format("offset {} lies beyond the end of the image", offset));
-    } else if (const Location location = session.locate(offset); session.wants_json()) {
+    if (offset >= session.evidence.image()->size()) {
+      session.messages.warn_incomplete(fmt::format("offset {} lies beyond the end of the image", offset));
+    } else if (const Location location = session.evidence.inspector().locate(offset); session.out.wants_json()) {
       write_location(session, location);
     } else {
-      session.text().line("{}  {}", offset, describe(location));
+      session.out.text().line("{}  {}", offset, describe(location));
     }
   }
 }
@@ -96,35 +92,37 @@ void answer_many(Session& session) {
 void answer_mapfile(Session& session, const std::string& name) {
   std::map<std::string, std::uint64_t> harm;
   const auto note = [&](Extent extent, std::string_view status) {
-    const Location location = session.locate(extent.offset);
-    if (session.wants_json()) return write_location(session, location, extent.length, status);
+    const Location location = session.evidence.inspector().locate(extent.offset);
+    if (session.out.wants_json()) return write_location(session, location, extent.length, status);
     const Region& region = location.region;
     const bool owned = !location.path.empty() && region.kind != RegionKind::file_slack;
     harm[owned ? location.path + (location.deleted ? "  (deleted)" : "") : '(' + describe(region) + ')'] +=
         extent.length;
   };
   for (const BadArea& area : read_mapfile(name)) {
-    session.layout().regions(area.extent, [&](const Region& region) {
-      for (const Extent& part : session.former_owners().divide(region)) note(part, area.status);
+    session.evidence.layout().regions(area.extent, [&](const Region& region) {
+      for (const Extent& part : session.evidence.inspector().divide(region)) note(part, area.status);
     });
-    if (area.extent.end() > session.image()->size()) {
-      session.lose(fmt::format("the area from byte {} reaches beyond the end of the image", area.extent.offset));
+    if (area.extent.end() > session.evidence.image()->size()) {
+      session.messages.warn_incomplete(
+          fmt::format("the area from byte {} reaches beyond the end of the image", area.extent.offset));
     }
   }
-  if (session.wants_json()) return;
+  if (session.out.wants_json()) return;
   Table table{{">bytes lost", "in"}};
   for (const auto& [what, bytes] : harm) table.add({bytes, what});
-  table.is_empty() ? session.text().line("The mapfile has no bad areas in the image") : table.print(session.text());
+  table.is_empty() ? session.out.text().line("The mapfile has no bad areas in the image")
+                   : table.print(session.out.text());
 }
 
-void run(Session& session) {
-  const Arguments& arguments = session.arguments();
+void run_whatis(Session& session) {
+  const Arguments& arguments = session.arguments;
   arguments.allow_one_of({option::kAt, option::kSector, option::kVolumeSector, option::kCluster, kMapfile});
   if (const auto name = arguments.text(kMapfile)) return answer_mapfile(session, *name);
   const auto position = arguments.text(option::kAt) == "-" ? std::nullopt : chosen_position(session);
   if (!position) return answer_many(session);
-  const Location location = session.locate(position->offset);
-  session.wants_json() ? write_location(session, location) : print_location(session, location);
+  const Location location = session.evidence.inspector().locate(position->offset);
+  session.out.wants_json() ? write_location(session, location) : print_location(session, location);
 }
 
 }  // namespace
@@ -136,7 +134,7 @@ Command whatis_command() {
           .examples = {{"disk.img --at 0x40000E", "One byte in detail"},
                        {"disk.img < offsets.txt", "A line for each offset"},
                        {"disk.img --mapfile rescue.log", "The files that bad sectors have hit"}},
-          .run = run};
+          .run = run_whatis};
 }
 
 }  // namespace fatinspect::app

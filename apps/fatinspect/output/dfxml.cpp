@@ -1,5 +1,8 @@
 // Digital Forensics XML. Its schema fixes the order of the elements.
+#include "fatinspect/file_data.hpp"
+#include "fatinspect/sleuth_kit.hpp"
 #include "fatinspect/version.hpp"
+#include "output/markup.hpp"
 #include "output/timelines.hpp"
 
 namespace fatinspect::app {
@@ -7,18 +10,20 @@ namespace {
 
 class Dfxml final : public TimelineWriter {
  public:
-  explicit Dfxml(Session& session)
-      : session_(session),
-        volume_(session.volume()),
-        out_(session.raw()),
-        runs_left_(volume_.image().size() / 16 + 100000) {
+  Dfxml(Printer& printer, Messages& messages, const Volume& volume)
+      : printer_(printer),
+        messages_(messages),
+        volume_(volume),
+        out_(printer.raw()),
+        sleuth_kit_(volume),
+        contents_(volume, volume.image().size() / 16 + 100000) {
     const Geometry& geometry = volume_.geometry();
     out_ << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
             "<dfxml xmlns=\"http://www.forensicswiki.org/wiki/Category:Digital_Forensics_XML\" "
             "xmlns:dc=\"http://purl.org/dc/elements/1.1/\" version=\"1.2.0\">\n"
             "  <metadata><dc:type>Disk Image</dc:type></metadata>\n";
     out_.line("  <creator><program>fatinspect</program><version>{}</version></creator>", version());
-    out_.line("  <source><image_filename>{}</image_filename></source>", escape_markup(session.image_name()));
+    out_.line("  <source><image_filename>{}</image_filename></source>", escape_markup(printer.image_name()));
     out_.line("  <volume offset=\"{}\">", geometry.offset);
     out_.line("    <partition_offset>{}</partition_offset>", geometry.offset);
     out_.line("    <sector_size>{}</sector_size>", geometry.bytes_per_sector);
@@ -30,7 +35,7 @@ class Dfxml final : public TimelineWriter {
   void add(const Entry& entry) override {
     const bool directory = entry.kind == EntryKind::dir;
     out_ << "    <fileobject>\n";
-    out_.line("      <parent_object><inode>{}</inode></parent_object>", inode_of(volume_.geometry(), entry.parent));
+    out_.line("      <parent_object><inode>{}</inode></parent_object>", sleuth_kit_.inode(entry.parent));
     element("filename", escape_markup(std::string_view{entry.path}.substr(1)));
     if (volume_.partition()) element("partition", *volume_.partition());
     element("id", entry.id.offset);
@@ -38,7 +43,7 @@ class Dfxml final : public TimelineWriter {
     element("filesize", entry.size);
     element(entry.deleted ? "unalloc" : "alloc", 1);
     if (entry.orphan) element("orphan", 1);
-    element("inode", inode_of(volume_.geometry(), entry.id));
+    element("inode", sleuth_kit_.inode(entry.id));
     element("meta_type", directory ? 2 : 1);
     put_time("mtime", entry.modified);
     put_time("atime", entry.accessed);
@@ -62,21 +67,20 @@ class Dfxml final : public TimelineWriter {
     const std::string_view precision = is_date                                             ? " prec=\"86400\""
                                        : stored->precision == Timestamp::Precision::second ? " prec=\"2\""
                                                                                            : "";
-    out_.line("      <{0}{1}>{2}{3}</{0}>", name, precision, iso8601(*session_.in_zone(stored)),
+    out_.line("      <{0}{1}>{2}{3}</{0}>", name, precision, iso8601(*printer_.in_zone(stored)),
               is_date ? "T00:00:00" : "");
   }
 
   void put_runs(const Entry& entry) {
-    if (runs_left_ == 0) return;
-    const Content content = volume_.content(entry);
-    session_.judge(entry.path, content);
-    runs_left_ -= std::min(runs_left_, content.runs_followed);
-    if (runs_left_ == 0)
-      session_.lose("the chains share so many clusters that the byte runs of later files are left out");
-    if (content.pieces.empty()) return;
+    const auto content = contents_.content(entry);
+    if (!content) return;
+    messages_.warn_of_damage(entry.path, *content);
+    if (contents_.is_spent())
+      messages_.warn_incomplete("the chains share so many clusters that the byte runs of later files are left out");
+    if (content->pieces.empty()) return;
     out_ << "      <byte_runs>\n";
     std::uint64_t position = 0;
-    for (const Content::Piece& piece : content.pieces) {
+    for (const Content::Piece& piece : content->pieces) {
       const Extent extent = piece.extent;
       const std::string where = piece.zeros ? "fill=\"0\""
                                             : fmt::format(R"(fs_offset="{}" img_offset="{}")",
@@ -87,14 +91,18 @@ class Dfxml final : public TimelineWriter {
     out_ << "      </byte_runs>\n";
   }
 
-  Session& session_;
+  Printer& printer_;
+  Messages& messages_;
   const Volume& volume_;
   Output& out_;
-  std::uint64_t runs_left_;
+  SleuthKitView sleuth_kit_;
+  RunBudget contents_;
 };
 
 }  // namespace
 
-std::unique_ptr<TimelineWriter> make_dfxml(Session& session) { return std::make_unique<Dfxml>(session); }
+std::unique_ptr<TimelineWriter> make_dfxml(Printer& printer, Messages& messages, const Volume& volume) {
+  return std::make_unique<Dfxml>(printer, messages, volume);
+}
 
 }  // namespace fatinspect::app

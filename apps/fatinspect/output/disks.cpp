@@ -2,6 +2,7 @@
 
 #include "fatinspect/allocation.hpp"
 #include "fatinspect/text.hpp"
+#include "fatinspect/traits.hpp"
 #include "output/records.hpp"
 #include "output/table.hpp"
 
@@ -10,8 +11,8 @@ namespace {
 
 using Scheme = PartitionTable::Scheme;
 
-void write_partitions(Session& session, const PartitionTable& table) {
-  session.record("partition_table")
+void write_partitions(Printer& printer, const PartitionTable& table) {
+  printer.record("partition_table")
       .add_text("scheme", table.scheme == Scheme::mbr   ? "mbr"
                           : table.scheme == Scheme::gpt ? "gpt"
                                                         : "")
@@ -20,7 +21,7 @@ void write_partitions(Session& session, const PartitionTable& table) {
       .add("fs", table.fs)
       .end();
   for (const Partition& partition : table.partitions) {
-    session.record("partition")
+    printer.record("partition")
         .add("number", partition.number)
         .add("start_sector", partition.start)
         .add("sector_count", partition.sector_count)
@@ -36,7 +37,7 @@ void write_partitions(Session& session, const PartitionTable& table) {
         .end();
   }
   for (const Extent& gap : table.gaps) {
-    session.record("gap")
+    printer.record("gap")
         .add("start_sector", gap.offset / table.sector_size)
         .add("sector_count", gap.length / table.sector_size)
         .add("offset", gap.offset)
@@ -62,10 +63,10 @@ std::string describe_type(const PartitionTable& table, const Partition& partitio
   return partition.bootable ? text + ", active" : text;
 }
 
-void write_volume(Session& session, const Volume& volume, const VolumeSummary& summary, const ClusterCounts& counts) {
+void write_volume(Printer& printer, const Volume& volume, const VolumeSummary& summary, const ClusterCounts& counts) {
   const Geometry& geometry = volume.geometry();
   const auto known = [&](std::uint64_t value) { return counts.unknown == 0 ? std::optional{value} : std::nullopt; };
-  session.record("volume")
+  printer.record("volume")
       .add("fs", name_of(geometry.type))
       .add("partition", volume.partition())
       .add("offset", geometry.offset)
@@ -119,10 +120,9 @@ void print_areas(Output& out, const Volume& volume, Extent site) {
 
 }  // namespace
 
-void print_partitions(Session& session) {
-  const PartitionTable& table = session.disk().table();
-  if (session.wants_json()) return write_partitions(session, table);
-  Output& out = session.text();
+void print_partitions(Printer& printer, const PartitionTable& table) {
+  if (printer.wants_json()) return write_partitions(printer, table);
+  Output& out = printer.text();
   if (table.scheme == Scheme::none) {
     return out.line("No partition table{}", table.fs ? fmt::format(": the image is one {} volume", *table.fs) : "");
   }
@@ -158,16 +158,16 @@ void print_partitions(Session& session) {
   shown.print(out);
 }
 
-void print_volume(Session& session, const Volume& volume) {
+void print_volume(Printer& printer, Messages& messages, const Disk& disk, const Volume& volume) {
   const Geometry& geometry = volume.geometry();
   const VolumeSummary summary = volume.summary();
   const ClusterCounts counts = count_allocation(volume);
-  if (summary.label_needs_code_page) session.note_code_page(volume);
+  if (summary.label_needs_code_page) messages.note_code_page(volume);
   if (counts.unknown != 0)
-    session.lose(fmt::format("the allocation of {} can't be read", counted(counts.unknown, "cluster")));
-  if (session.wants_json()) return write_volume(session, volume, summary, counts);
+    messages.warn_incomplete(fmt::format("the allocation of {} can't be read", counted(counts.unknown, "cluster")));
+  if (printer.wants_json()) return write_volume(printer, volume, summary, counts);
 
-  Output& out = session.text();
+  Output& out = printer.text();
   out.untrusted(fmt::format("{} volume{} at disk sector {} (byte {})", name_of(geometry.type),
                             volume.partition() ? fmt::format(" in partition {},", *volume.partition()) : "",
                             geometry.disk_sector_at(geometry.offset).number, geometry.offset),
@@ -178,7 +178,7 @@ void print_volume(Session& session, const Volume& volume) {
   };
   Table facts;
   facts.add({"label", summary.label.value_or("(none)")});
-  if (geometry.type != FatType::exfat) facts.add({"boot label", summary.boot_label.value_or("(none)")});
+  if (traits_of(geometry.type).boot_label) facts.add({"boot label", summary.boot_label.value_or("(none)")});
   facts.add({"serial", summary.serial.value_or("(none)")});
   if (summary.oem_name) facts.add({"OEM name", *summary.oem_name});
   facts.add({"size", fmt::format("{} in {} sectors of {} bytes", format_size(geometry.extent().length),
@@ -198,7 +198,7 @@ void print_volume(Session& session, const Volume& volume) {
                           summary.disk_errors ? "; disk errors were seen" : ""),
               summary.dirty || summary.disk_errors ? style::kDoubt : style::kPlain}});
   facts.print(out);
-  const auto& partitions = session.disk().table().partitions;
+  const auto& partitions = disk.table().partitions;
   const auto partition = std::ranges::find(partitions, volume.partition().value_or(0), &Partition::number);
   print_areas(out, volume, partition == partitions.end() ? geometry.extent() : partition->extent);
 }

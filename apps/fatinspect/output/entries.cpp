@@ -11,8 +11,8 @@ std::string attribute_letters(const Entry& entry) {
           letter(attribute::kHidden, 'h'), letter(attribute::kSystem, 's'), letter(attribute::kArchive, 'a')};
 }
 
-void write_entry(Session& session, const Entry& entry) {
-  session.record("entry")
+void write_entry(Printer& printer, const Entry& entry) {
+  printer.record("entry")
       .add("id", entry.id)
       .add("path", entry.path)
       .add("name", entry.name)
@@ -25,13 +25,13 @@ void write_entry(Session& session, const Entry& entry) {
       .add("deleted", entry.deleted)
       .add("remnant", entry.remnant)
       .add("orphan", entry.orphan)
-      .add("created", session.in_zone(entry.created))
-      .add("modified", session.in_zone(entry.modified))
-      .add("accessed", session.in_zone(entry.accessed))
+      .add("created", printer.in_zone(entry.created))
+      .add("modified", printer.in_zone(entry.modified))
+      .add("accessed", printer.in_zone(entry.accessed))
       .end();
 }
 
-void print_runs(Session& session, const Volume& volume, const Runs& runs) {
+void print_runs(Printer& printer, const Volume& volume, const Runs& runs) {
   const Geometry& geometry = volume.geometry();
   Table table{{"clusters", ">count", "volume sectors", "disk sectors", ">offset",
                fmt::format("FAT{} entries at", volume.followed_fat() + 1)}};
@@ -47,13 +47,13 @@ void print_runs(Session& session, const Volume& volume, const Runs& runs) {
                fmt::format("0x{:X}", extent.offset),
                run.count == 1 ? link(run.first) : link(run.first) + '-' + link(run.last())});
   }
-  if (!table.is_empty()) table.print(session.text() << '\n');
+  if (!table.is_empty()) table.print(printer.text() << '\n');
 }
 
-JsonObject write_chain(Session& session, const Volume& volume, const Chain& chain, const Entry* owner,
+JsonObject write_chain(Printer& printer, const Volume& volume, const Chain& chain, const Entry* owner,
                        std::string_view why_it_ends) {
   const Geometry& geometry = volume.geometry();
-  JsonObject record = session.record("chain");
+  JsonObject record = printer.record("chain");
   record.add("runs", chain.runs)
       .add("end", name_of(chain.end))
       .add_text("path", owner != nullptr ? owner->path : "")

@@ -1,7 +1,8 @@
 // What lies at an offset, for whatis and for the hits of a search.
 #pragma once
 
-#include "cli/session.hpp"
+#include "fatinspect/layout.hpp"
+#include "output/json.hpp"
 
 namespace fatinspect::app {
 

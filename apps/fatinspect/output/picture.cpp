@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <set>
 
+#include "fatinspect/overview.hpp"
 #include "fatinspect/text.hpp"
-#include "output/overview.hpp"
-#include "output/timelines.hpp"
+#include "output/looks.hpp"
+#include "output/markup.hpp"
 
 namespace fatinspect::app {
 namespace {

@@ -5,9 +5,9 @@
 namespace fatinspect::app {
 namespace {
 
-void write_structure(Session& session, const Structure& structure) {
+void write_structure(Printer& printer, const Structure& structure) {
   for (const Field& field : structure.fields) {
-    session.record("field")
+    printer.record("field")
         .add("structure", structure.title)
         .add("name", field.name)
         .add("offset", field.offset)
@@ -18,7 +18,7 @@ void write_structure(Session& session, const Structure& structure) {
         .end();
   }
   for (const Derived& derived : structure.derived) {
-    session.record("derived")
+    printer.record("derived")
         .add("structure", structure.title)
         .add("name", derived.name)
         .add("value", derived.value)
@@ -54,12 +54,12 @@ std::string spaced_bytes(Bytes bytes, std::size_t most) {
   return bytes.size() > most ? text + " …" : text;
 }
 
-void print_structures(Session& session, const Structures& structures) {
+void print_structures(Printer& printer, const Structures& structures) {
   for (const Structure& structure : structures) {
-    if (session.wants_json()) {
-      write_structure(session, structure);
+    if (printer.wants_json()) {
+      write_structure(printer, structure);
     } else {
-      print_structure(session.text() << (&structure == structures.data() ? "" : "\n"), structure);
+      print_structure(printer.text() << (&structure == structures.data() ? "" : "\n"), structure);
     }
   }
 }

@@ -1,7 +1,9 @@
 #include "output/timelines.hpp"
 
 #include <algorithm>
+#include <map>
 
+#include "fatinspect/sleuth_kit.hpp"
 #include "fatinspect/text.hpp"
 #include "output/records.hpp"
 
@@ -16,10 +18,11 @@ std::int64_t seconds_of(const TimeZone& zone, Timestamp time) {
 
 class Bodyfile final : public TimelineWriter {
  public:
-  explicit Bodyfile(Session& session) : session_(session), volume_(session.volume()) {}
+  Bodyfile(Printer& printer, Messages& messages, const Volume& volume)
+      : printer_(printer), messages_(messages), sleuth_kit_(volume) {}
 
   void add(const Entry& entry) override {
-    Output& out = session_.raw() << "0|";
+    Output& out = printer_.raw() << "0|";
     for (std::string_view rest = entry.path; !rest.empty();) {
       const auto special = static_cast<std::size_t>(
           std::ranges::find_if(rest, [](char each) { return each == '%' || each == '|'; }) - rest.begin());
@@ -28,49 +31,40 @@ class Bodyfile final : public TimelineWriter {
       rest.remove_prefix(std::min(rest.size(), special + 1));
     }
     if (entry.kind == EntryKind::label) out << " (Volume Label Entry)";
-    (out << (entry.deleted ? " (deleted)|" : "|")).number(inode_of(volume_.geometry(), entry.id));
+    (out << (entry.deleted ? " (deleted)|" : "|")).number(sleuth_kit_.inode(entry.id));
     const bool directory = entry.kind == EntryKind::dir;
     out << (directory ? "|d/d" : "|r/r");
     for (int who = 0; who < 3; ++who) {
       out << ((entry.attributes & attribute::kReadOnly) != 0 ? '-' : 'r')
           << ((entry.attributes & attribute::kHidden) != 0 ? '-' : 'w') << 'x';
     }
-    (out << "|0|0|").number(size_of(entry));
+    (out << "|0|0|").number(sleuth_kit_.size(entry));
     for (const auto* time : {&entry.accessed, &entry.modified, &kNone, &entry.created}) {
       has_assumed_utc_ = has_assumed_utc_ || (*time && !(*time)->utc_offset_minutes);
-      (out << '|').number(*time ? static_cast<std::uint64_t>(seconds_of(session_.zone(), **time)) : 0);
+      (out << '|').number(*time ? static_cast<std::uint64_t>(seconds_of(printer_.zone(), **time)) : 0);
     }
     out << '\n';
   }
 
   void finish() override {
-    if (has_assumed_utc_ && !session_.zone().is_set())
-      session_.say(LogLevel::note,
-                   "times stored without a zone are taken as UTC; --tz names the zone of the clock that wrote them");
+    if (has_assumed_utc_ && !printer_.zone().is_set())
+      messages_.say(LogLevel::note,
+                    "times stored without a zone are taken as UTC; --tz names the zone of the clock that wrote them");
   }
 
  private:
   static constexpr std::optional<Timestamp> kNone{};
 
-  /// FAT stores no size for a directory; The Sleuth Kit gives that of its clusters.
-  [[nodiscard]] std::uint64_t size_of(const Entry& entry) {
-    if (entry.kind != EntryKind::dir || volume_.geometry().type == FatType::exfat) return entry.size;
-    if (entry.deleted) return volume_.geometry().cluster_bytes();
-    const auto [known, is_new] = directory_sizes_.try_emplace(entry.first_cluster.number);
-    if (is_new) known->second = volume_.content(entry).size();
-    return known->second;
-  }
-
-  Session& session_;
-  const Volume& volume_;
-  std::map<std::uint32_t, std::uint64_t> directory_sizes_;
+  Printer& printer_;
+  Messages& messages_;
+  SleuthKitView sleuth_kit_;
   bool has_assumed_utc_ = false;
 };
 
 class Csv final : public TimelineWriter {
  public:
   // Without the byte-order mark, Excel would read the file in the system's code page.
-  explicit Csv(Session& session) : session_(session), out_(session.raw()) {
+  explicit Csv(Printer& printer) : printer_(printer), out_(printer.raw()) {
     out_ << "\uFEFFpath,name,short_name,kind,deleted,size,id,first_cluster,attributes,created,created_zone,modified,"
             "modified_zone,accessed,accessed_zone,image\r\n";
   }
@@ -83,8 +77,8 @@ class Csv final : public TimelineWriter {
     std::string letters = attribute_letters(entry);
     std::erase(letters, '-');
     out_ << letters << ',';
-    for (const auto& stored : {entry.created, entry.modified, entry.accessed}) put_time(session_.in_zone(stored));
-    put_text(session_.image_name()) << "\r\n";
+    for (const auto& stored : {entry.created, entry.modified, entry.accessed}) put_time(printer_.in_zone(stored));
+    put_text(printer_.image_name()) << "\r\n";
   }
 
  private:
@@ -107,13 +101,13 @@ class Csv final : public TimelineWriter {
     out_ << text << ',';
   }
 
-  Session& session_;
+  Printer& printer_;
   Output& out_;
 };
 
 class EventList final : public TimelineWriter {
  public:
-  explicit EventList(Session& session) : session_(session) {}
+  explicit EventList(Printer& printer) : printer_(printer) {}
 
   void add(const Entry& entry) override {
     const std::size_t slash = entry.path.rfind('/') + 1;
@@ -124,7 +118,7 @@ class EventList final : public TimelineWriter {
     for (const auto& [time, what] :
          {std::pair{entry.created, "created"}, {entry.modified, "modified"}, {entry.accessed, "accessed"}}) {
       if (time)
-        events_.push_back({seconds_of(session_.zone(), *time), *session_.in_zone(time), what, names_.size() - 1});
+        events_.push_back({seconds_of(printer_.zone(), *time), *printer_.in_zone(time), what, names_.size() - 1});
     }
   }
 
@@ -133,7 +127,7 @@ class EventList final : public TimelineWriter {
     std::size_t width = 0;
     for (const Event& event : events_) width = std::max(width, iso8601(event.time).size());
     for (const Event& event : events_) {
-      session_.text().line("{:<{}}  {:<8}  {}{}", iso8601(event.time), width, event.what, *names_[event.name].first,
+      printer_.text().line("{:<{}}  {:<8}  {}{}", iso8601(event.time), width, event.what, *names_[event.name].first,
                            names_[event.name].second);
     }
   }
@@ -146,7 +140,7 @@ class EventList final : public TimelineWriter {
     std::size_t name;
   };
 
-  Session& session_;
+  Printer& printer_;
   std::map<std::uint64_t, std::string> folders_;
   std::vector<std::pair<const std::string*, std::string>> names_;
   std::vector<Event> events_;
@@ -154,27 +148,10 @@ class EventList final : public TimelineWriter {
 
 }  // namespace
 
-std::uint64_t inode_of(const Geometry& geometry, EntryId id) {
-  const Offset base = geometry.type == FatType::exfat ? geometry.data_area().offset : geometry.root_area().offset;
-  return id.offset == 0 ? 2 : 3 + (geometry.offset + id.offset - base) / 32;
+std::unique_ptr<TimelineWriter> make_event_list(Printer& printer) { return std::make_unique<EventList>(printer); }
+std::unique_ptr<TimelineWriter> make_bodyfile(Printer& printer, Messages& messages, const Volume& volume) {
+  return std::make_unique<Bodyfile>(printer, messages, volume);
 }
-
-std::string escape_markup(std::string_view text) {
-  const std::string shown = printable(text);
-  std::string escaped;
-  for (std::string_view rest = shown; !rest.empty();) {
-    const char32_t character = take_character(rest);
-    if (std::u32string_view{U"&<>\"'"}.find(character) != std::u32string_view::npos) {
-      escaped += fmt::format("&#{};", std::uint32_t{character});
-    } else {
-      append_utf8(escaped, character == 0xFFFE || character == 0xFFFF ? U'\uFFFD' : character);
-    }
-  }
-  return escaped;
-}
-
-std::unique_ptr<TimelineWriter> make_event_list(Session& session) { return std::make_unique<EventList>(session); }
-std::unique_ptr<TimelineWriter> make_bodyfile(Session& session) { return std::make_unique<Bodyfile>(session); }
-std::unique_ptr<TimelineWriter> make_csv(Session& session) { return std::make_unique<Csv>(session); }
+std::unique_ptr<TimelineWriter> make_csv(Printer& printer) { return std::make_unique<Csv>(printer); }
 
 }  // namespace fatinspect::app

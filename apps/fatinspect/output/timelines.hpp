@@ -3,7 +3,8 @@
 
 #include <memory>
 
-#include "cli/session.hpp"
+#include "output/messages.hpp"
+#include "output/printer.hpp"
 
 namespace fatinspect::app {
 
@@ -15,15 +16,9 @@ class TimelineWriter {
 };
 
 /// Every time as an event of its own, in order, for people.
-[[nodiscard]] std::unique_ptr<TimelineWriter> make_event_list(Session& session);
-[[nodiscard]] std::unique_ptr<TimelineWriter> make_bodyfile(Session& session);
-[[nodiscard]] std::unique_ptr<TimelineWriter> make_csv(Session& session);
-[[nodiscard]] std::unique_ptr<TimelineWriter> make_dfxml(Session& session);
-
-/// The number that The Sleuth Kit gives an entry.
-[[nodiscard]] std::uint64_t inode_of(const Geometry& geometry, EntryId id);
-
-/// Text for XML and HTML. Controls, which they can't hold, are spelt out.
-[[nodiscard]] std::string escape_markup(std::string_view text);
+[[nodiscard]] std::unique_ptr<TimelineWriter> make_event_list(Printer& printer);
+[[nodiscard]] std::unique_ptr<TimelineWriter> make_bodyfile(Printer& printer, Messages& messages, const Volume& volume);
+[[nodiscard]] std::unique_ptr<TimelineWriter> make_csv(Printer& printer);
+[[nodiscard]] std::unique_ptr<TimelineWriter> make_dfxml(Printer& printer, Messages& messages, const Volume& volume);
 
 }  // namespace fatinspect::app

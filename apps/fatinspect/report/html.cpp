@@ -4,7 +4,8 @@
 
 #include "fatinspect/text.hpp"
 #include "output/json.hpp"
-#include "output/timelines.hpp"
+#include "output/markup.hpp"
+#include "report/assets.hpp"
 
 namespace fatinspect::app::html {
 namespace {
@@ -28,11 +29,11 @@ void begin_page(Output& out, std::string_view title) {
          "content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n"
          "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
   element(out, "title", title);
-  out << "<style>" << style_sheet() << "</style></head><body>\n";
+  out << "<style>\n" << kStyleSheet << "</style></head><body>\n";
   element(out, "h1", title);
 }
 
-void end_page(Output& out) { out << "<script>" << script() << "</script></body></html>\n"; }
+void end_page(Output& out) { out << "<script>\n" << kScript << "</script></body></html>\n"; }
 
 void element(Output& out, std::string_view tag, std::string_view text, std::string_view attributes) {
   out << '<' << tag << (attributes.empty() ? "" : " ") << attributes << '>' << escape_markup(text) << "</" << tag

@@ -48,8 +48,4 @@ class PagedTable {
   std::uint64_t count_ = 0;
 };
 
-/// In assets.cpp.
-[[nodiscard]] std::string_view style_sheet();
-[[nodiscard]] std::string_view script();
-
 }  // namespace fatinspect::app::html

@@ -3,8 +3,11 @@
 #include <algorithm>
 
 #include "fatinspect/check.hpp"
+#include "fatinspect/file_data.hpp"
+#include "fatinspect/overview.hpp"
 #include "fatinspect/recovery.hpp"
 #include "fatinspect/text.hpp"
+#include "fatinspect/traits.hpp"
 #include "fatinspect/version.hpp"
 #include "output/picture.hpp"
 #include "output/records.hpp"
@@ -38,14 +41,12 @@ std::string command_line(const Arguments& arguments) {
 class Report {
  public:
   Report(Session& session, Output& out) : session_(session), out_(out) {
-    const Extent scope = session.scope();
-    for (const Volume& volume : session.layout().volumes()) {
-      if (scope.contains(volume.geometry().offset)) volumes_.push_back(&volume);
-    }
+    const Extent scope = session.evidence.scope();
+    coverage_ = coverage_of(session.evidence.disk(), session.evidence.layout(), scope);
   }
 
   void write(std::string_view sha256) {
-    html::begin_page(out_, "Report on " + session_.image_name());
+    html::begin_page(out_, "Report on " + session_.evidence.name());
     out_ << R"(<nav><a href="#evidence">Evidence</a><a href="#layout">Layout</a><a href="#findings">Findings</a>)"
             R"(<a href="#deleted">Deleted files</a><a href="#files">Files</a><a href="#structures">Structures</a>)"
             R"(<a href="#gaps">Not read</a></nav>)";
@@ -54,10 +55,10 @@ class Report {
     note_truncation();
     for_each_volume(&Report::identity);
     element(out_, "h2", "Layout", "id=\"layout\"");
-    write_picture(out_, session_.disk(), session_.layout());
+    write_picture(out_, session_.evidence.disk(), session_.evidence.layout());
     element(out_, "h2", "Findings", "id=\"findings\"");
     element(out_, "h3", "The disk");
-    findings(session_.disk());
+    findings(session_.evidence.disk());
     for_each_volume(&Report::findings<Volume>);
     element(out_, "h2", "Deleted files", "id=\"deleted\"");
     note(
@@ -69,8 +70,8 @@ class Report {
     note("A time with no offset is the local time of whatever wrote it.");
     for_each_volume(&Report::files);
     element(out_, "h2", "Structures", "id=\"structures\"");
-    for (const Structure& each : session_.disk().annotate_mbr()) html::structure(out_, each);
-    for (const Structure& each : session_.disk().annotate_gpt()) html::structure(out_, each);
+    for (const Structure& each : session_.evidence.disk().annotate_mbr()) html::structure(out_, each);
+    for (const Structure& each : session_.evidence.disk().annotate_gpt()) html::structure(out_, each);
     for_each_volume(&Report::structures);
     element(out_, "h2", "What could not be read", "id=\"gaps\"");
     gaps();
@@ -81,23 +82,23 @@ class Report {
   void note(std::string_view text) { element(out_, "p", text, "class=\"note\""); }
 
   void for_each_volume(void (Report::*section)(const Volume&)) {
-    if (volumes_.empty())
-      note(session_.layout().volumes().empty() ? "No FAT or exFAT volume was found."
-                                               : "The part that was chosen holds no FAT or exFAT volume.");
-    for (const Volume* volume : volumes_) {
-      element(out_, "h3", title_of(*volume));
-      (this->*section)(*volume);
+    if (coverage_.volumes.empty())
+      note(session_.evidence.layout().volumes().empty() ? "No FAT or exFAT volume was found."
+                                                        : "The part that was chosen holds no FAT or exFAT volume.");
+    for (const Volume& volume : coverage_.volumes) {
+      element(out_, "h3", title_of(volume));
+      (this->*section)(volume);
     }
   }
 
   [[nodiscard]] std::string time_text(const std::optional<Timestamp>& stored) const {
-    const auto time = session_.in_zone(stored);
+    const auto time = session_.out.in_zone(stored);
     return time ? iso8601(*time) : "";
   }
 
   void evidence(std::string_view sha256) {
-    const Image& image = *session_.image();
-    Facts items{{"Image", session_.image_name()},
+    const Image& image = *session_.evidence.image();
+    Facts items{{"Image", session_.evidence.name()},
                 {"Format", image.info().format},
                 {"Size", fmt::format("{} bytes ({})", image.size(), format_size(image.size()))},
                 {"SHA-256 of the disk", sha256.empty() ? "not computed" : std::string{sha256}}};
@@ -109,24 +110,22 @@ class Report {
       items.emplace_back("Stored " + name, value);
       std::ranges::replace(items.back().first, '_', ' ');
     }
-    if (!session_.disk().table().disk_id.empty())
-      items.emplace_back("Disk identifier", session_.disk().table().disk_id);
+    if (!session_.evidence.disk().table().disk_id.empty())
+      items.emplace_back("Disk identifier", session_.evidence.disk().table().disk_id);
     items.emplace_back("Made with", fmt::format("fatinspect {}", version()));
-    items.emplace_back("Command line", command_line(session_.arguments()));
+    items.emplace_back("Command line", command_line(session_.arguments));
     html::facts(out_, items);
   }
 
   void note_truncation() {
-    const std::uint64_t size = session_.image()->size();
-    Offset end = 0;
-    for (const Volume* volume : volumes_) end = std::max(end, volume->geometry().extent().end());
-    for (const Partition& partition : session_.disk().table().partitions) end = std::max(end, partition.extent.end());
+    const std::uint64_t size = session_.evidence.image()->size();
+    const Offset end = std::max(coverage_.volumes_end, coverage_.partitions_end);
     if (end <= size) return;
     const std::string text =
         fmt::format("The image has {} bytes, but its partitions and volumes reach to byte {}", size, end);
     element(out_, "p", text + ". What this report does not find may lie in the missing part.", "data-state=\"error\"");
     gaps_.emplace_back("Truncated", text);
-    session_.lose("the image is truncated, and the report covers only what it holds");
+    session_.messages.warn_incomplete("the image is truncated, and the report covers only what it holds");
   }
 
   void identity(const Volume& volume) {
@@ -138,7 +137,7 @@ class Report {
                  {"Place", fmt::format("{} from offset {}", format_size(geometry.extent().length), geometry.offset)},
                  {"Clusters", fmt::format("{} of {}", geometry.cluster_count, format_size(geometry.cluster_bytes()))},
                  {"Marked dirty", summary.dirty ? "yes" : "no"}});
-    if (geometry.type != FatType::exfat)
+    if (traits_of(geometry.type).short_names)
       note(fmt::format("Short names and labels are read in code page {}.", volume.code_page()));
   }
 
@@ -183,17 +182,16 @@ class Report {
     std::uint64_t losses = 0;
     const auto on_loss = [&](const Finding& loss) {
       if (++losses > kMostListed) return;
-      session_.loss_sink()(loss);
+      session_.messages.warn_incomplete(loss);
       gaps_.emplace_back(title_of(volume), loss.path + ": " + loss.message);
     };
     // Only files that share chains can use this up, and the findings name those.
-    std::uint64_t runs_left = std::uint64_t{2} * volume.geometry().cluster_count;
+    RunBudget contents{volume, std::uint64_t{2} * volume.geometry().cluster_count};
     const auto state_of = [&](const Entry& entry) -> std::string {
       if (entry.deleted || !entry.has_content()) return entry.deleted ? "deleted" : "";
-      if (runs_left == 0) return "unchecked";
-      const Content content = volume.content(entry);
-      runs_left -= std::min(runs_left, content.runs_followed);
-      return content.loss.empty() ? "" : "incomplete";
+      const auto content = contents.content(entry);
+      if (!content) return "unchecked";
+      return content->loss.empty() ? "" : "incomplete";
     };
     volume.walk(volume.root(), {.recursive = true, .deleted = true, .on_loss = on_loss}, [&](const Entry& entry) {
       table.add({entry.kind == EntryKind::dir ? entry.path + '/' : entry.path, state_of(entry),
@@ -225,22 +223,20 @@ class Report {
   }
 
   void gaps() {
-    for (const Extent& bad : session_.image()->unreadable())
+    for (const Extent& bad : session_.evidence.image()->unreadable())
       gaps_.emplace_back("Unreadable", fmt::format("{} bytes at offset {}, taken as zeros", bad.length, bad.offset));
-    for (const Partition& partition : session_.disk().table().partitions) {
-      const auto is_it = [&](const Volume* volume) { return volume->partition() == partition.number; };
-      if (!partition.extended && std::ranges::none_of(volumes_, is_it))
-        gaps_.emplace_back(fmt::format("Partition {}", partition.number),
-                           "not examined: " + partition.fs.value_or(partition.extent.offset >= session_.image()->size()
-                                                                        ? "it lies beyond the end of the image"
-                                                                        : "no known file system"));
+    for (const Partition& partition : coverage_.unexamined) {
+      const bool is_beyond = partition.extent.offset >= session_.evidence.image()->size();
+      const char* reason = is_beyond ? "it lies beyond the end of the image" : "no known file system";
+      gaps_.emplace_back(fmt::format("Partition {}", partition.number),
+                         "not examined: " + partition.fs.value_or(reason));
     }
     gaps_.empty() ? note("Everything that this report needed could be read.") : html::facts(out_, gaps_);
   }
 
   Session& session_;
   Output& out_;
-  std::vector<const Volume*> volumes_;
+  Coverage coverage_;
   Facts gaps_;
 };
 

@@ -1,7 +1,7 @@
 // The sections of a report.
 #pragma once
 
-#include "cli/session.hpp"
+#include "session/session.hpp"
 
 namespace fatinspect::app {
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "fatinspect/layout.hpp"
@@ -20,6 +21,9 @@ struct Pattern {
   Kind kind = Kind::text;
   std::string text;
 };
+
+/// The bytes that `hex` spells, as in "FF D8 FF", "ffd8ff" or "0xFF 0xD8". Absent unless its digits make whole bytes.
+[[nodiscard]] std::optional<Pattern> pattern_from_hex(std::string_view hex);
 
 struct SearchOptions {
   std::vector<Pattern> patterns;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cli/session.hpp"
 #include "fatinspect/extract.hpp"
+#include "session/session.hpp"
 
 namespace fatinspect::app {
 

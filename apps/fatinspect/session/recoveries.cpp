@@ -1,11 +1,11 @@
-#include "output/recoveries.hpp"
+#include "session/recoveries.hpp"
 
 #include <algorithm>
 #include <array>
 
 #include "fatinspect/text.hpp"
-#include "output/destination.hpp"
 #include "output/file_output.hpp"
+#include "session/destination.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -24,8 +24,8 @@ void write_recovery(Session& session, JsonObject record, const Recovery& result)
       .add("runs", result.runs)
       .add("lost", result.lost)
       .add_text("owner", result.owner)
-      .add("created", session.in_zone(entry.created))
-      .add("modified", session.in_zone(entry.modified))
+      .add("created", session.out.in_zone(entry.created))
+      .add("modified", session.out.in_zone(entry.modified))
       .add_text("sha256", result.sha256)
       .add_text("file", result.file)
       .end();
@@ -38,9 +38,9 @@ void print_recovery(Output& out, const Recovery& result) {
 }
 
 RecoverOptions options_of(Session& session, const std::function<bool(const Entry&)>& is_in_scope) {
-  const Arguments& arguments = session.arguments();
+  const Arguments& arguments = session.arguments;
   RecoverOptions options{.orphans = arguments.has(option::kOrphans),
-                         .on_loss = [&](const Finding& loss) { session.say(loss); }};
+                         .on_loss = [&](const Finding& loss) { session.messages.say(loss); }};
   options.select = [is_in_scope, patterns = arguments.texts(option::kName)](const Entry& entry) {
     const auto matches = [&](const std::string& pattern) {
       return matches_pattern(pattern, entry.name) || matches_pattern(pattern, entry.short_name);
@@ -81,7 +81,7 @@ Style style_of(Verdict verdict) {
 
 void run_recovery(Session& session, Engine engine, const std::function<bool(const Entry&)>& is_in_scope) {
   RecoverOptions options = options_of(session, is_in_scope);
-  const Volume& volume = session.volume();
+  const Volume& volume = session.evidence.volume();
   std::string records;
   Output manifest{[&](std::string_view text) { records += text; }};
   std::array<std::uint64_t, kVerdicts.size()> counts{};
@@ -91,44 +91,24 @@ void run_recovery(Session& session, Engine engine, const std::function<bool(cons
   engine(volume, options, [&](const Recovery& result) {
     ++counts[static_cast<std::size_t>(result.verdict)];
     written += result.file.empty() ? 0U : 1U;
-    if (result.entry.needs_code_page) session.note_code_page(volume);
-    if (options.destination) write_recovery(session, session.record("recovery", &manifest), result);
-    session.wants_json() ? write_recovery(session, session.record("recovery"), result)
-                         : print_recovery(session.text(), result);
+    if (result.entry.needs_code_page) session.messages.note_code_page(volume);
+    if (options.destination) write_recovery(session, session.out.record("recovery", &manifest), result);
+    session.out.wants_json() ? write_recovery(session, session.out.record("recovery"), result)
+                             : print_recovery(session.out.text(), result);
   });
   manifest.flush();
   const std::string name =
       options.destination ? write_manifest(volume.image(), options.destination->folder, records) : "";
-  if (session.wants_json()) return;
+  if (session.out.wants_json()) return;
   std::string summary;
   for (const Verdict verdict : kVerdicts) {
     const std::uint64_t count = counts[static_cast<std::size_t>(verdict)];
     if (count != 0) summary += fmt::format("{}{} {}", summary.empty() ? "\n" : ", ", count, name_of(verdict));
   }
-  session.text() << (summary.empty() ? "Nothing was found" : summary) << '\n';
+  session.out.text() << (summary.empty() ? "Nothing was found" : summary) << '\n';
   if (options.destination)
-    session.text().line("Wrote {} and {} to {}", counted(written, "file"), name, to_utf8(options.destination->folder));
-}
-
-Content content_for(Session& session, const Entry& entry) {
-  if (!entry.deleted) {
-    Content content = session.volume().content(entry);
-    session.judge(entry.path, content);
-    return content;
-  }
-  Recovery result = judge(session.volume(), entry);
-  const std::string message =
-      fmt::format("{} is deleted; verdict {}: {}", entry.path, name_of(result.verdict), result.evidence);
-  if (result.verdict == Verdict::overwritten) throw Error(message);
-  if (result.verdict == Verdict::partial) {
-    session.lose(message);
-  } else {
-    session.say(result.verdict == Verdict::verified ? LogLevel::note : LogLevel::warning, message);
-  }
-  if (result.verdict != Verdict::moved) return std::move(result.content);
-  Content content = session.volume().content(session.volume().find(*result.owner_id));
-  session.judge(result.owner, content);
-  return content;
+    session.out.text().line("Wrote {} and {} to {}", counted(written, "file"), name,
+                            to_utf8(options.destination->folder));
 }
 
 }  // namespace fatinspect::app

@@ -1,7 +1,7 @@
 // The options that name a place in the image.
 #pragma once
 
-#include "cli/session.hpp"
+#include "session/session.hpp"
 
 namespace fatinspect::app {
 

@@ -1,4 +1,4 @@
-#include "cli/position.hpp"
+#include "session/position.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -11,16 +11,17 @@ Extent sector_extent(Offset base, std::uint64_t sector, std::uint32_t size) {
 }  // namespace
 
 std::optional<Extent> chosen_position(Session& session) {
-  const Arguments& arguments = session.arguments();
+  const Arguments& arguments = session.arguments;
   arguments.allow_one_of({option::kAt, option::kSector, option::kVolumeSector, option::kCluster});
   if (const auto at = arguments.number(option::kAt)) return Extent{*at, 512};
   if (const auto sector = arguments.number(option::kSector))
-    return sector_extent(0, *sector, session.disk().table().sector_size);
+    return sector_extent(0, *sector, session.evidence.disk().table().sector_size);
   if (const auto sector = arguments.number(option::kVolumeSector)) {
-    return sector_extent(session.volume().geometry().offset, *sector, session.volume().geometry().bytes_per_sector);
+    return sector_extent(session.evidence.volume().geometry().offset, *sector,
+                         session.evidence.volume().geometry().bytes_per_sector);
   }
   if (const auto cluster = arguments.number<std::uint32_t>(option::kCluster)) {
-    return session.volume().geometry().extent_of({existing_cluster(session.volume(), *cluster), 1});
+    return session.evidence.volume().geometry().extent_of({existing_cluster(session.evidence.volume(), *cluster), 1});
   }
   return {};
 }

@@ -1,8 +1,8 @@
-// What recover and carve share, and what other commands say of a deleted entry.
+// What recover and carve share.
 #pragma once
 
-#include "cli/session.hpp"
 #include "fatinspect/recovery.hpp"
+#include "session/session.hpp"
 
 namespace fatinspect::app {
 
@@ -24,8 +24,5 @@ void require_destination(const Arguments& arguments);
 void run_recovery(Session& session, Engine engine, const std::function<bool(const Entry&)>& is_in_scope);
 
 [[nodiscard]] Style style_of(Verdict verdict);
-
-/// The bytes of a live or a deleted entry. Says what is wrong with them or, for a deleted one, the verdict.
-[[nodiscard]] Content content_for(Session& session, const Entry& entry);
 
 }  // namespace fatinspect::app

@@ -1,0 +1,20 @@
+// What a command is to work on.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "cli/arguments.hpp"
+
+namespace fatinspect::app {
+
+struct Target {
+  std::string image;              ///< empty for a command that reads none
+  bool image_is_operand = false;  ///< and not from --image or FATINSPECT_IMAGE
+  std::optional<std::string> path;
+};
+
+/// Throws a usage error if the operands don't fit the command.
+[[nodiscard]] Target target_of(const Arguments& arguments);
+
+}  // namespace fatinspect::app
