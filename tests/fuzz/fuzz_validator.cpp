@@ -1,7 +1,7 @@
 // A validator's answer may not depend on how its input is cut up, nor on its being a copy.
 #include <stdexcept>
 
-#include "recovery/formats/signatures.hpp"
+#include "content/format.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace fatinspect;

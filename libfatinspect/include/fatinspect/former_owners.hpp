@@ -7,7 +7,7 @@
 
 namespace fatinspect {
 
-/// Replays the allocator without running the validators, so its answers are likely and not certain.
+/// Asks a Solution, so its answers are those of recover(), and as sure as its verdicts.
 /// Each volume is worked out when a question first needs it. Use it with one Layout, which has to outlive it.
 class FormerOwners {
  public:

@@ -36,6 +36,8 @@ struct Recovery {
   Content content;                  ///< for Volume::read()
   std::string sha256;               ///< of the content; empty if there is none
   std::string file;                 ///< relative to the destination; empty if nothing was written
+  std::string mime;                 ///< by its content; empty if that tells nothing
+  std::optional<unsigned> partition;
 };
 
 struct RecoverOptions {

@@ -19,6 +19,7 @@ struct SolvedFile {
   Origin origin = Origin::deleted;
   content::Description description;  ///< its extension is empty where the content tells nothing
   std::size_t volume = 0;            ///< its place among the disk's volumes, counted from 0
+  std::optional<Entry> same_as;      ///< an earlier entry for the same bytes
 };
 
 struct SolvedDisk {
@@ -31,6 +32,8 @@ struct SolveOptions {
   std::span<const content::Format> own_formats;
   FindingSink on_loss;
   Progress progress;  ///< in bytes to be read, as far as that can be foreseen
+  /// The entries that will be looked at. It can spare work, and never changes what is said of them.
+  std::function<bool(const Entry&)> select;
 };
 
 /// The deleted files that have an entry, which recover() gives.

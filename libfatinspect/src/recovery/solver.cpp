@@ -1,246 +1,324 @@
 #include "recovery/solver.hpp"
 
-#include <algorithm>
+#include <fmt/core.h>
+
+#include <map>
 #include <numeric>
 
-#include "recovery/first_cluster.hpp"
-#include "recovery/replay.hpp"
-#include "salvage/deleted_directory.hpp"
+#include "base/parallel.hpp"
+#include "recovery/assign.hpp"
+#include "recovery/doubt.hpp"
+#include "recovery/judge.hpp"
+#include "recovery/nameless.hpp"
+#include "recovery/propose/attempts.hpp"
 
 namespace fatinspect::recovery {
 namespace {
 
-using formats::Proof;
-using formats::Validator;
-using Source = Tenant::Source;
+using FileIds = std::vector<FileId>;
 
-/// Up to this much deleted data, all of it is checked whatever was asked for, so that cat and recover always agree.
-constexpr std::uint64_t kCheckedWhole = std::uint64_t{256} << 20;
+/// Progress in bytes. Each stage has its share of what is left, so that the whole never runs backwards.
+class Meter {
+ public:
+  Meter(const Progress& progress, std::uint64_t total)
+      : progress_(progress), total_(std::max<std::uint64_t>(total, 1)) {}
 
-bool is_same_file(const Entry& one, const Entry& other) {
-  return one.size == other.size && one.kind == other.kind && one.modified == other.modified &&
-         one.created == other.created;
-}
+  /// The next stage reads about `bytes`, and those after it `later`.
+  void begin(std::uint64_t bytes, std::uint64_t later) {
+    const auto left = static_cast<double>(total_) - done_;
+    scale_ = left / static_cast<double>(bytes + later + 1);
+    stage_end_ = done_ + scale_ * static_cast<double>(bytes);
+  }
+
+  void advance(std::uint64_t bytes) {
+    done_ = std::min(stage_end_, done_ + scale_ * static_cast<double>(bytes));
+    if (progress_) progress_(static_cast<std::uint64_t>(done_), total_);
+  }
+
+ private:
+  const Progress& progress_;
+  std::uint64_t total_;
+  double done_ = 0;
+  double scale_ = 1;
+  double stage_end_ = 0;
+};
+
+class Solver {
+ public:
+  Solver(Facts facts, const Task& task)
+      : facts_(std::move(facts)),
+        task_(task),
+        holdings_(facts_),
+        attempts_(facts_.files.size()),
+        work_left_(budget::for_image(facts_.grid.image.size())),
+        meter_(task.progress, bytes_in(area_to_survey())) {}
+
+  std::vector<SolvedFile> run() {
+    hold_directories();
+    if (const FileIds focus = prove_focus(); !focus.empty()) return judge_all(focus);
+    try_straight_on(unsettled());
+    hold_allocated_chains();
+    assign(Standard::checked);
+    const Runs area = area_to_survey();
+    add_nameless(area);
+    if (!task_.is_straight_only) search(area);
+    adopt_names(facts_, attempts_);
+    FileIds all(facts_.files.size());
+    std::iota(all.begin(), all.end(), FileId{0});
+    return judge_all(all);
+  }
+
+ private:
+  [[nodiscard]] Board board() const { return {facts_, survey_, holdings_, attempts_}; }
+
+  [[nodiscard]] std::uint64_t bytes_in(const Runs& runs) const {
+    return count_clusters(runs) * facts_.grid.cluster_bytes();
+  }
+
+  [[nodiscard]] bool is_open(FileId id) const {
+    return facts_.files[id].is_sought() && !attempts_[id].is_settled && !attempts_[id].is_embedded;
+  }
+
+  [[nodiscard]] FileIds unsettled(FileId from = 0) const {
+    FileIds ids;
+    std::map<std::uint32_t, std::size_t> entries_at;
+    for (FileId id = from; id < facts_.files.size(); ++id) {
+      const LostFile& file = facts_.files[id];
+      if (!is_open(id)) continue;
+      if (file.heads.empty() || ++entries_at[file.heads[0].cluster.number] <= budget::kEntriesForAStart)
+        ids.push_back(id);
+    }
+    return ids;
+  }
+
+  /// All open clusters, or those that the unsettled entries could reach.
+  [[nodiscard]] Runs area_to_survey() const {
+    const Run clusters = facts_.grid.stored();
+    if (task_.is_whole) return holdings_.open_in(clusters);
+    if (unsettled().empty()) return {};
+    if (bytes_in({clusters}) <= budget::kAlwaysWhole) return holdings_.open_in(clusters);
+    RunSet area;
+    for (const FileId id : unsettled()) {
+      const LostFile& file = facts_.files[id];
+      for (const Run& run : file.chain) area.insert(run);
+      if (file.has_whole_chain()) continue;
+      const std::uint64_t reach =
+          file.count == 1 ? 1 : std::uint64_t{file.count} * budget::kReachFactor + budget::kStep;
+      for (const Head& head : file.heads) {
+        for (const Run& run : holdings_.open_from(head.cluster, reach)) area.insert(run);
+      }
+    }
+    Runs open;
+    for (const Run& run : area.runs()) {
+      for (const Run& part : holdings_.open_in(run)) append(open, part);
+    }
+    return open;
+  }
+
+  /// Runs `attempt` for each file on all cores. Each sees the state before the round, so threads change nothing.
+  void round(const FileIds& ids, const std::function<Attempt(FileId, std::uint64_t& work)>& attempt) {
+    for (std::span<const FileId> rest{ids}; !rest.empty(); rest = rest.subspan(std::min(rest.size(), budget::kBatch))) {
+      const auto batch = rest.first(std::min(rest.size(), budget::kBatch));
+      if (work_left_ == 0) {
+        for (const FileId id : batch) attempts_[id].gave_up = true;
+        continue;
+      }
+      std::vector<Attempt> results(batch.size());
+      std::vector<std::uint64_t> work(batch.size());
+      const auto is_large = [&](FileId id) { return facts_.files[id].size.value_or(budget::kMiB) > budget::kMiB / 16; };
+      run_ordered({.count = batch.size(),
+                   .work = [&](std::size_t index) { results[index] = attempt(batch[index], work[index]); },
+                   .done =
+                       [&](std::size_t index) {
+                         meter_.advance(
+                             facts_.files[batch[index]].size.value_or(std::min(work[index], 4 * budget::kMiB)));
+                       },
+                   .threaded = std::ranges::any_of(batch, is_large)});
+      for (std::size_t index = 0; index < batch.size(); ++index) {
+        attempts_[batch[index]] = std::move(results[index]);
+        work_left_ -= std::min(work_left_, work[index]);
+      }
+    }
+  }
+
+  [[nodiscard]] std::uint64_t bytes_of(const FileIds& ids) const {
+    std::uint64_t bytes = 0;
+    for (const FileId id : ids) bytes += facts_.files[id].size.value_or(4 * budget::kMiB);
+    return bytes;
+  }
+
+  void try_straight_on(const FileIds& ids) {
+    const std::uint64_t open = bytes_in(area_to_survey());
+    const std::uint64_t bytes = bytes_of(ids);
+    meter_.begin(bytes, (open - std::min(open, bytes)) / 4 + bytes / 4);
+    round(ids, [&](FileId id, std::uint64_t& work) { return try_straight(facts_, holdings_, id, work); });
+  }
+
+  std::size_t assign(Standard standard) {
+    const FileIds ranked = rank_readings(board(), attempts_, standard);
+    return settle(facts_, ranked, attempts_, holdings_);
+  }
+
+  void hold_directories() {
+    for (FileId id = 0; id < facts_.files.size(); ++id) {
+      const LostFile& file = facts_.files[id];
+      if (file.is_directory())
+        holdings_.add(id, file.chain.size() == 1 && file.count == 1 ? file.times : Times{}, file.chain);
+    }
+  }
+
+  /// What the FAT still gives to a chain is that chain's, whatever it holds.
+  void hold_allocated_chains() {
+    for (FileId id = 0; id < facts_.files.size(); ++id) {
+      const LostFile& file = facts_.files[id];
+      Attempt& attempt = attempts_[id];
+      if (file.trace != Trace::allocated || !file.is_sought() || !holdings_.are_open(file.chain)) continue;
+      if (!attempt.reading) {
+        const std::uint64_t size = file.size.value_or(bytes_in(file.chain));
+        attempt.reading = {file.heads[0], file.chain, size, Method::chain, attempt.refusal.value_or(Check{})};
+      }
+      holdings_.add(id, file.times, attempt.reading->runs);
+      attempt.is_settled = true;
+    }
+  }
+
+  /// The focus, if it needs nothing else to be solved.
+  FileIds prove_focus() {
+    if (!task_.focus) return {};
+    FileIds focus;
+    FileIds sought;
+    for (FileId id = 0; id < facts_.files.size(); ++id) {
+      if (!task_.focus(facts_.files[id])) continue;
+      focus.push_back(id);
+      if (facts_.files[id].twin) return {};
+      if (is_open(id)) sought.push_back(id);
+    }
+    if (sought.size() > budget::kBatch) return {};
+    try_straight_on(sought);
+    const auto is_proven = [&](FileId id) {
+      const std::optional<Reading>& reading = attempts_[id].reading;
+      return reading && reading->check.outcome == Outcome::proven && !has_double(facts_, id, *reading);
+    };
+    if (task_.needs_any_focus) {
+      std::erase_if(sought, std::not_fn(is_proven));
+      focus = sought;
+    }
+    if (!std::ranges::all_of(sought, is_proven)) return {};
+    settle(facts_, sought, attempts_, holdings_);
+    return focus;
+  }
+
+  void add_nameless(const Runs& area) {
+    meter_.begin(bytes_in(area) / 4, bytes_in(area));
+    const auto first = static_cast<FileId>(facts_.files.size());
+    const auto starts = find_starts(facts_.grid, area, [&](std::uint64_t bytes) { meter_.advance(bytes / 4); });
+    for (LostFile& file : nameless_files(facts_, starts)) facts_.files.push_back(std::move(file));
+    attempts_.resize(facts_.files.size());
+    try_straight_on(without_those_of_entries(unsettled(first)));
+    mark_embedded(facts_, attempts_);
+    assign(task_.is_straight_only ? Standard::anchored : Standard::checked);
+  }
+
+  /// A start needs no attempt of its own while an entry's reading accounts for it.
+  [[nodiscard]] FileIds without_those_of_entries(FileIds ids, bool needs_other_end = false) const {
+    RunSet explained;
+    const Board now = board();
+    for (FileId id = 0; id < attempts_.size(); ++id) {
+      const LostFile& file = facts_.files[id];
+      const Attempt& attempt = attempts_[id];
+      if (file.origin == Origin::nameless || !file.is_sought() || file.heads.empty()) continue;
+      const std::optional<Reading>& reading = attempt.reading;
+      if (reading && reading->check.passed() && holdings_.are_open(reading->runs) &&
+          (!reading->has_trailer() || doubt_about(now, id, *reading).empty()))
+        explained.insert({reading->head.cluster, 1});
+      // The entry's search has tried all that one without a size would.
+      if (needs_other_end && !attempt.saw_other_end && !file.has_whole_chain() && file.heads[0].fits_name != false)
+        explained.insert({file.heads[0].cluster, 1});
+    }
+    std::erase_if(ids, [&](FileId id) {
+      return facts_.files[id].origin == Origin::nameless && explained.contains(facts_.files[id].heads[0].cluster);
+    });
+    return ids;
+  }
+
+  /// Entries first, so that the starts that they account for need no search.
+  std::size_t search_round(SearchMode mode, Standard standard) {
+    std::size_t settled = 0;
+    for (const bool is_nameless : {false, true}) {
+      FileIds ids = is_nameless ? without_those_of_entries(unsettled(), true) : unsettled();
+      std::erase_if(ids, [&](FileId id) { return (facts_.files[id].origin == Origin::nameless) != is_nameless; });
+      if (ids.empty()) continue;
+      const Board now = board();
+      meter_.begin(bytes_of(ids), 3 * bytes_of(ids));
+      round(ids, [&](FileId id, std::uint64_t& work) { return try_search(now, id, attempts_[id], mode, work); });
+      settled += assign(standard);
+    }
+    return settled;
+  }
+
+  void search(const Runs& area) {
+    // Each round settles the files next to those of the round before; few volumes need more than three.
+    constexpr int kMostRounds = 6;
+    Runs open;
+    for (const Run& run : area) {
+      for (const Run& part : holdings_.open_in(run)) append(open, part);
+    }
+    meter_.begin(bytes_in(open), 4 * bytes_of(unsettled()));
+    survey_ = Survey{facts_.grid, open, [&](std::uint64_t bytes) { meter_.advance(bytes); }};
+    assign(Standard::anchored);
+    search_round(SearchMode::marked, Standard::checked);
+    assign(Standard::anchored);
+    for (int pass = 0; pass < 2; ++pass) {
+      std::size_t settled = search_round(SearchMode::steered, Standard::anchored);
+      if (pass != 0 && settled == 0) break;
+      for (int count = 0; count < kMostRounds; ++count) {
+        const std::size_t more = search_round(SearchMode::marked, Standard::anchored);
+        settled += more;
+        if (more == 0 && assign(Standard::undoubted) == 0) break;
+      }
+      if (settled == 0) break;
+    }
+  }
+
+  std::vector<SolvedFile> judge_all(const FileIds& ids) {
+    for (FileId id = 0; id < facts_.files.size(); ++id) {
+      const LostFile& file = facts_.files[id];
+      if (file.origin == Origin::live && !attempts_[id].is_settled) holdings_.add(id, file.times, file.chain);
+    }
+    const Board now = board();
+    FileIds damaged;
+    std::ranges::copy_if(ids, std::back_inserter(damaged),
+                         [&](FileId id) { return is_open(id) && !attempts_[id].damaged; });
+    work_left_ = std::max(work_left_, budget::for_image(0));
+    round(damaged, [&](FileId id, std::uint64_t& work) {
+      Attempt attempt = attempts_[id];
+      attempt.damaged = replay_damaged(now, id, attempt, work);
+      return attempt;
+    });
+    const auto given_up = std::ranges::count_if(ids, [&](FileId id) { return is_open(id) && attempts_[id].gave_up; });
+    if (given_up != 0 && task_.on_loss) {
+      task_.on_loss(
+          {.code = "search_limit",
+           .severity = Severity::warning,
+           .offset = facts_.grid.geometry.offset,
+           .message = fmt::format(
+               "the search for clusters reached its limit for {} of the files; more may survive than was found",
+               given_up)});
+    }
+    return judge_files(now, attempts_, ids, task_.is_whole);
+  }
+
+  Facts facts_;
+  const Task& task_;
+  Holdings holdings_;
+  Survey survey_;
+  std::vector<Attempt> attempts_;
+  std::uint64_t work_left_;
+  Meter meter_;
+};
 
 }  // namespace
 
-const Ownership::Claim* new_home(const History& history, const Tenant& tenant) {
-  const Entry& entry = tenant.entry;
-  if (tenant.source == Source::none && tenant.count == 0) return nullptr;
-  for (const Cluster first : possible_first_clusters(history.volume().geometry(), entry)) {
-    const Ownership::Claim* claim = history.live().claim_at(first);
-    if (claim == nullptr || claim->index != 0 || claim->run.first != first) continue;
-    const Ownership::Owner& owner = history.live().owner_of(*claim);
-    if ((owner.kind == RegionKind::directory) != (entry.kind == EntryKind::dir)) continue;
-    const bool same_birth = entry.created && owner.created == entry.created;
-    // A file can go on growing under its new name; a new file in the same cluster is born later.
-    const bool grew = same_birth && Period::of({}, entry.modified).is_before(Period::of({}, owner.modified));
-    if (grew || (owner.size == entry.size && (same_birth || owner.modified == entry.modified))) return claim;
-  }
-  return nullptr;
-}
-
-Solver::Solver(const Volume& volume, bool orphans, const FindingSink& on_loss)
-    : history_(volume, orphans, on_loss), budget_(WorkBudget::for_image(volume.image())) {
-  resolve_first_clusters(history_);
-  find_twins();
-  std::vector<Tenant>& tenants = history_.tenants();
-  for (TenantId id = 0; id < tenants.size(); ++id) {
-    Tenant& tenant = tenants[id];
-    if (tenant.twin || new_home(history_, tenant) != nullptr) {
-      tenant.source = Source::none;
-      history_.place(id, {});
-    }
-    if (tenant.source == Source::none) continue;
-    look_at_head(history_, tenant);
-    tenant.runs.empty() ? history_.place(id, {{tenant.first, 1}}) : look_at_tail(history_, tenant);
-    oldest_first_.push_back(id);
-  }
-  std::ranges::sort(oldest_first_, {}, [&](TenantId id) {
-    return std::tuple{tenants[id].period.from, tenants[id].first.number, id};
-  });
-  for (int round = 0; round < 3; ++round) replay_all();
-}
-
-/// A file that was renamed and then deleted leaves two entries.
-void Solver::find_twins() {
-  std::vector<Tenant>& tenants = history_.tenants();
-  std::map<std::pair<std::uint32_t, std::uint64_t>, TenantId> seen;
-  for (TenantId id = 0; id < tenants.size(); ++id) {
-    if (tenants[id].source == Source::none || tenants[id].entry.kind == EntryKind::dir) continue;
-    const auto [other, is_new] = seen.try_emplace({tenants[id].first.number, tenants[id].entry.size}, id);
-    if (!is_new && is_same_file(tenants[id].entry, tenants[other->second].entry)) tenants[id].twin = other->second;
-  }
-}
-
-void Solver::replay_all() {
-  history_.infer_lifespans();
-  for (Tenant& tenant : history_.tenants()) tenant.follows_peer = false;
-  for (const TenantId id : oldest_first_) {
-    const Tenant& tenant = history_.tenants()[id];
-    const bool has_reading = count_clusters(tenant.runs) == tenant.count && (tenant.count > 1 || tenant.margin != 0);
-    if (!tenant.is_fixed() && (history_.spend(1) || !has_reading)) replay(history_, id);
-  }
-}
-
-std::vector<TenantId> Solver::choose_focus(const std::function<bool(const Entry&)>& select) const {
-  const std::vector<Tenant>& tenants = history_.tenants();
-  const auto span_of = [&](const Tenant& tenant) {
-    return run_between(tenant.first.number, std::max(tenant.runs.back().end(), tenant.runs.front().end()));
-  };
-  std::uint64_t total = 0;
-  RunSet wanted;
-  for (const Tenant& tenant : tenants) {
-    const Tenant& placed = tenants[tenant.twin.value_or(static_cast<TenantId>(&tenant - tenants.data()))];
-    total += placed.runs.empty() ? 0 : tenant.entry.size;
-    if (!placed.runs.empty() && (!select || select(tenant.entry))) wanted.insert(span_of(placed));
-  }
-  std::vector<TenantId> focus;
-  std::copy_if(oldest_first_.rbegin(), oldest_first_.rend(), std::back_inserter(focus),
-               [&](TenantId id) { return total <= kCheckedWhole || wanted.first_in(span_of(tenants[id])); });
-  return focus;
-}
-
-void Solver::use_content(const std::function<bool(const Entry&)>& select, const Progress& progress) {
-  const std::vector<TenantId> focus = choose_focus(select);
-  constexpr std::uint64_t kPasses = 7;
-  std::uint64_t done = 0;
-  const auto pass = [&](const std::function<bool(TenantId)>& step) {
-    bool has_news = false;
-    for (const TenantId id : focus) {
-      if (progress) progress(done++, kPasses * focus.size());
-      has_news = step(id) || has_news;
-    }
-    if (has_news) replay_all();
-  };
-  // The cheap test first, twice, so that the searches start with as much as possible out of their way.
-  const auto check_one = [&](TenantId id) { return check(id); };
-  pass(check_one);
-  pass(check_one);
-  // Gaps that known files explain are few, and are tried before the many that nothing does.
-  for (const bool may_jump : {false, true}) pass([&](TenantId id) { return check(id) || search(id, may_jump); });
-  pass([&](TenantId id) { return check(id) || scrutinise(id); });
-  replay_all();
-  // From here on the readings stay as they are, so that each verdict is about the one that was checked.
-  pass([&](TenantId id) {
-    check(id);
-    return false;
-  });
-  pass([&](TenantId id) {
-    look_for_rival(id);
-    return false;
-  });
-}
-
-bool Solver::can_be_checked(TenantId id) const {
-  const Tenant& tenant = history_.tenants()[id];
-  if (tenant.is_present || tenant.entry.kind == EntryKind::dir || tenant.entry.valid_size < tenant.entry.size)
-    return false;
-  // Bytes of the right length under a later entry of the same size are that one's.
-  return std::ranges::none_of(history_.claimants(tenant.first), [&](TenantId other_id) {
-    const Tenant& other = history_.tenants()[other_id];
-    const bool is_rival = other_id != id && other.first == tenant.first && other.entry.size == tenant.entry.size;
-    return other.is_present || (is_rival && other.period.from >= tenant.period.from);
-  });
-}
-
-bool Solver::check(TenantId id) {
-  const Tenant& tenant = history_.tenants()[id];
-  if (tenant.format == nullptr || tenant.format->make_validator == nullptr || !can_be_checked(id) ||
-      (tenant.check && tenant.check->runs == tenant.runs))
-    return false;
-  for (const Run& run : tenant.runs) {
-    for (Cluster at = run.first; run.contains(at) && tenant.source != Source::allocated_chain;
-         at.number = history_.stretch_at(at).end()) {
-      if (history_.ground(id, at).is_taken_now || !history_.spend(1)) return false;
-    }
-  }
-  if (auto outcome = check_reading(history_.volume(), *tenant.format, tenant.runs, tenant.entry.size, budget_))
-    settle(id, std::move(*outcome));
-  return tenant.is_present;
-}
-
-SearchRequest Solver::request_for(TenantId id, Cluster first) const {
-  const Tenant& tenant = history_.tenants()[id];
-  Buffer scratch;
-  return {.format = history_.is_allocated(first) ? nullptr : formats::sniff(head_of(history_.volume(), first, scratch)),
-          .first = first,
-          .size = tenant.entry.size,
-          .ground = [this, id](Cluster cluster) { return history_.ground(id, cluster); },
-          .most_work = std::uint64_t{2} << 20,
-          .work_factor = 12};
-}
-
-bool Solver::search(TenantId id, bool may_jump) {
-  Tenant& tenant = history_.tenants()[id];
-  if (tenant.is_fixed() || !can_be_checked(id) ||
-      (tenant.check && tenant.check->passed && tenant.check->misfit < Validator::kSeam &&
-       tenant.check->runs == tenant.runs))
-    return false;
-  std::vector<Cluster> firsts{tenant.first};
-  firsts.insert(firsts.end(), tenant.other_firsts.begin(), tenant.other_firsts.end());
-  for (const Cluster first : firsts) {
-    SearchRequest request = request_for(id, first);
-    if (request.format == nullptr || request.format->make_validator == nullptr ||
-        history_.ground(id, first).is_taken_now)
-      continue;
-    // A format that checks little would accept nearly any jump.
-    if (may_jump && !has_strong_validator(request.format)) continue;
-    request.may_jump = may_jump;
-    auto found = search_content(history_.volume(), request, budget_);
-    if (!found || found->misfit >= Validator::kSeam || (found->proof == Proof::structure && found->jumps && may_jump))
-      continue;
-    history_.place(id, {});
-    tenant.first = first;
-    tenant.was_searched = true;
-    look_at_head(history_, tenant);
-    history_.place(id, found->runs);
-    settle(id, std::move(*found));
-    tenant.is_present = true;
-    return true;
-  }
-  return false;
-}
-
-/// For a file that no validator can steer, and whose best reading does not end as it should.
-bool Solver::scrutinise(TenantId id) {
-  constexpr std::uint64_t kLargest = std::uint64_t{64} << 20;
-  Tenant& tenant = history_.tenants()[id];
-  const bool is_plain = tenant.texture == formats::Texture::text || tenant.texture == formats::Texture::dense;
-  if (tenant.is_fixed() || !is_plain || has_strong_validator(tenant.format) || tenant.entry.size > kLargest)
-    return false;
-  tenant.is_scrutinised =
-      history_.pads_with_zeros() && tenant.tail_fits != true && tenant.entry.size % 512 != 0 && can_be_checked(id);
-  return tenant.is_scrutinised;
-}
-
-void Solver::settle(TenantId id, ContentCheck check) {
-  Tenant& tenant = history_.tenants()[id];
-  tenant.is_present = check.passed && has_strong_validator(tenant.format) && check.misfit < Validator::kSeam &&
-                      check.length == tenant.entry.size;
-  tenant.check = std::move(check);
-  look_at_tail(history_, tenant);
-}
-
-void Solver::look_for_rival(TenantId id) {
-  Tenant& tenant = history_.tenants()[id];
-  if (!tenant.is_present || !tenant.check || tenant.check->proof == Proof::checksum ||
-      tenant.check->proof == Proof::structure || tenant.source != Source::replay || tenant.count < 3)
-    return;
-  SearchRequest request = request_for(id, tenant.first);
-  request.except = &tenant.runs;
-  request.most_work = std::uint64_t{256} << 10;
-  request.work_factor = 4;
-  // In one piece, with no other file in question, there is nothing to choose from.
-  bool has_choice = tenant.runs.size() > 1;
-  for (Cluster at = tenant.first + 1; !has_choice && tenant.runs[0].contains(at);
-       at.number = history_.stretch_at(at).end()) {
-    const Ground ground = history_.ground(id, at);
-    has_choice = ground.is_explained || ground.is_contested;
-  }
-  if (!has_choice) return;
-  const auto rival = search_content(history_.volume(), request, budget_);
-  tenant.check->has_rival = budget_.left() == 0 || (rival && rival->misfit < Validator::kSeam);
-}
+std::vector<SolvedFile> solve(Facts facts, const Task& task) { return Solver{std::move(facts), task}.run(); }
 
 }  // namespace fatinspect::recovery

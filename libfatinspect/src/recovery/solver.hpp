@@ -1,42 +1,24 @@
-// Solving a volume as a whole: what is settled for one file narrows the choices of the others.
+// Solving one cluster grid: rounds of proposing, testing and assigning, from the surest readings to the least sure.
 #pragma once
 
-#include "fatinspect/recovery.hpp"
-#include "recovery/content_search.hpp"
+#include "recovery/observe/facts.hpp"
 
 namespace fatinspect::recovery {
 
-class Solver {
- public:
-  /// Places every deleted file by the entries, the allocation, and its first and last sector.
-  Solver(const Volume& volume, bool orphans, const FindingSink& on_loss = {});
-
-  /// Goes on with the validators, for the files that `select` takes and those around them.
-  void use_content(const std::function<bool(const Entry&)>& select, const Progress& progress);
-
-  [[nodiscard]] const History& history() const { return history_; }
-
- private:
-  void find_twins();
-  void replay_all();
-  [[nodiscard]] std::vector<TenantId> choose_focus(const std::function<bool(const Entry&)>& select) const;
-  [[nodiscard]] bool can_be_checked(TenantId id) const;
-  [[nodiscard]] SearchRequest request_for(TenantId id, Cluster first) const;
-  bool check(TenantId id);
-  bool search(TenantId id, bool may_jump);
-  bool scrutinise(TenantId id);
-  void settle(TenantId id, ContentCheck check);
-  void look_for_rival(TenantId id);
-
-  History history_;
-  std::vector<TenantId> oldest_first_;
-  WorkBudget budget_;
+struct Task {
+  /// Looks at all unowned clusters, and gives the files without entries too. Otherwise only the entries' surroundings.
+  bool is_whole = false;
+  /// Only files in one piece, for a grid that is not the one that they were written on.
+  bool is_straight_only = false;
+  /// If these prove themselves in one piece, nothing else needs solving, and only they are given.
+  std::function<bool(const LostFile&)> focus;
+  /// One of them that does is enough.
+  bool needs_any_focus = false;
+  FindingSink on_loss;
+  Progress progress;
 };
 
-/// The verdict on a tenant, in the light of all the others.
-[[nodiscard]] Recovery conclude(const History& history, TenantId id);
-
-/// The live entry that the tenant was renamed or moved to.
-[[nodiscard]] const Ownership::Claim* new_home(const History& history, const Tenant& tenant);
+/// Every file and directory of `facts` with its verdict, and then the files without entries.
+[[nodiscard]] std::vector<SolvedFile> solve(Facts facts, const Task& task);
 
 }  // namespace fatinspect::recovery

@@ -41,8 +41,12 @@ fat::Trace trace_entry(fat::FatReader& table, const Entry& entry, const fat::Tra
 }
 
 Content content_of(const Volume& volume, const Runs& runs, std::uint64_t size, std::uint64_t valid_size) {
-  const Geometry& geometry = volume.geometry();
-  const Extent image{0, volume.image().size()};
+  return content_of(volume.image(), volume.geometry(), runs, size, valid_size);
+}
+
+Content content_of(const Image& source, const Geometry& geometry, const Runs& runs, std::uint64_t size,
+                   std::uint64_t valid_size) {
+  const Extent image{0, source.size()};
   Content content{.runs_followed = runs.size()};
   const auto add = [&](Extent extent, bool zeros) {
     if (extent.length != 0) content.pieces.push_back({extent, zeros});

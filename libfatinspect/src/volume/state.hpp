@@ -62,6 +62,8 @@ struct VolumeState {
 /// The first `size` bytes of `runs`, with zeros after `valid_size`, as far as the image holds them.
 /// A run that starts at cluster 0 stands for lost clusters, and reads as zeros.
 [[nodiscard]] Content content_of(const Volume& volume, const Runs& runs, std::uint64_t size, std::uint64_t valid_size);
+[[nodiscard]] Content content_of(const Image& source, const Geometry& geometry, const Runs& runs, std::uint64_t size,
+                                 std::uint64_t valid_size);
 
 [[nodiscard]] const SystemFiles& system_files(const Volume& volume);
 [[nodiscard]] const std::optional<UpcaseTable>& find_upcase(const Volume& volume);

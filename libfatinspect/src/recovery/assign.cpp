@@ -1,0 +1,54 @@
+#include "recovery/assign.hpp"
+
+#include "recovery/doubt.hpp"
+
+namespace fatinspect::recovery {
+namespace {
+
+/// The higher, the less could be wrong with it.
+int strength_of(const Reading& reading) {
+  const Check& check = reading.check;
+  if (check.outcome == Outcome::proven) return 4;
+  if (is_checked_throughout(reading)) return 3;
+  if (check.passed() && check.proof > content::Proof::structure) return 2;
+  return reading.fill == Fill::zeros ? 1 : 0;
+}
+
+bool meets(const Board& board, FileId id, const Reading& reading, Standard standard) {
+  if (standard == Standard::checked && !is_checked_throughout(reading)) return false;
+  if (standard == Standard::anchored && strength_of(reading) == 0) return false;
+  return board.holdings.are_open(reading.runs) && doubt_about(board, id, reading).empty();
+}
+
+}  // namespace
+
+std::vector<FileId> rank_readings(const Board& board, std::span<const Attempt> attempts, Standard standard) {
+  std::vector<FileId> ranked;
+  for (FileId id = 0; id < attempts.size(); ++id) {
+    const Attempt& attempt = attempts[id];
+    if (!attempt.is_settled && attempt.reading && meets(board, id, *attempt.reading, standard)) ranked.push_back(id);
+  }
+  // Of two that fit the same bytes, the one with an entry has them, and of two entries the later.
+  std::ranges::stable_sort(ranked, std::greater{}, [&](FileId id) {
+    const LostFile& file = board.facts.files[id];
+    const Reading& reading = *attempts[id].reading;
+    return std::tuple{strength_of(reading), file.origin != Origin::nameless, -reading.cost,
+                      std::max(file.times.created, file.times.modified)};
+  });
+  return ranked;
+}
+
+std::size_t settle(const Facts& facts, std::span<const FileId> ranked, std::span<Attempt> attempts,
+                   Holdings& holdings) {
+  std::size_t settled = 0;
+  for (const FileId id : ranked) {
+    Attempt& attempt = attempts[id];
+    if (!holdings.are_open(attempt.reading->runs)) continue;
+    holdings.add(id, facts.files[id].times, attempt.reading->runs);
+    attempt.is_settled = true;
+    ++settled;
+  }
+  return settled;
+}
+
+}  // namespace fatinspect::recovery

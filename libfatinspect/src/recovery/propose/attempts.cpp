@@ -1,0 +1,208 @@
+#include "recovery/propose/attempts.hpp"
+
+#include "recovery/doubt.hpp"
+#include "recovery/examine.hpp"
+#include "recovery/propose/allocator.hpp"
+
+namespace fatinspect::recovery {
+namespace {
+
+/// From the first cluster, or from the end of what the FAT still holds, up to whatever is in the way.
+Runs straight_runs(const LostFile& file, const Holdings& holdings, Cluster first) {
+  Runs runs = file.trace == Trace::beginning ? file.chain : Runs{};
+  const Cluster next = runs.empty() ? first : Cluster{runs.back().end()};
+  const std::uint64_t wanted = file.size ? file.count - count_clusters(runs) : ~std::uint32_t{0};
+  if (holdings.at(next) != nullptr) return runs;
+  append(runs, holdings.open_run_at(next, wanted));
+  return runs;
+}
+
+/// The part of a reading that comes before the first cluster that another file holds.
+Runs open_beginning(const Holdings& holdings, const Runs& runs) {
+  Runs open;
+  for (const Run& run : runs) {
+    const Run part = holdings.open_run_at(run.first, run.count);
+    append(open, part);
+    if (part != run) break;
+  }
+  return open;
+}
+
+void note(Attempt& attempt, Reading reading, const Grid& grid) {
+  if (reading.check.outcome != Outcome::refuted) {
+    if (!attempt.reading || reading.check.outcome > attempt.reading->check.outcome)
+      attempt.reading = std::move(reading);
+    return;
+  }
+  attempt.saw_other_end = attempt.saw_other_end || reading.check.is_shorter_file;
+  if (attempt.refusal && attempt.refusal->sure >= reading.check.sure) return;
+  attempt.beginning = first_clusters_of(reading.runs, grid.geometry.clusters_for(reading.check.sure));
+  attempt.refusal = std::move(reading.check);
+}
+
+/// Moves one cluster across the join after `runs[index]`. Empty if the cluster that this needs is not open.
+Runs slide_join(const Holdings& holdings, Runs runs, std::size_t index, bool is_forward) {
+  Run& before = runs[index];
+  Run& after = runs[index + 1];
+  const Cluster added{is_forward ? before.end() : after.first.number - 1};
+  const auto has_it = [&](Run run) { return run.contains(added); };
+  if (!holdings.are_open({{added, 1}}) || std::ranges::any_of(runs, has_it)) return {};
+  if (!is_forward && index == 0 && before.count == 1) return {};
+  before.count = is_forward ? before.count + 1 : before.count - 1;
+  after = run_between(is_forward ? after.first.number + 1 : added.number, after.end());
+  return first_clusters_of(runs, count_clusters(runs));
+}
+
+/// A decode without a checksum might pass with a join in another place too.
+void look_for_rivals(const Board& board, const LostFile& file, Reading& reading, std::uint64_t& work) {
+  if (reading.check.outcome != Outcome::proven || reading.check.proof == content::Proof::checksum) return;
+  const std::uint64_t most = work + budget::kMarkedSearch.fixed + budget::kSteeredSearch.factor * reading.size;
+  reading.rivals_unknown = false;
+  for (std::size_t index = 0; index + 1 < reading.runs.size(); ++index) {
+    for (const bool is_forward : {true, false}) {
+      Runs runs = slide_join(board.holdings, reading.runs, index, is_forward);
+      if (runs.empty()) continue;
+      reading.rivals_unknown = work > most;
+      if (reading.rivals_unknown) return;
+      const Reading rival = examine(board.grid, file, reading.head, std::move(runs), work);
+      reading.rivals_unknown = rival.check.gave_up;
+      if (is_checked_throughout(rival)) reading.margin = 0;
+      if (reading.rivals_unknown || reading.margin == 0) return;
+    }
+  }
+}
+
+class Contest {
+ public:
+  Contest(const Board& board, FileId file, std::optional<Reading>& best) : board_(board), file_(file), best_(best) {}
+
+  void enter(Reading reading) {
+    if (!best_ || !board_.holdings.are_open(best_->runs) || best_->runs == reading.runs) {
+      best_ = std::move(reading);
+      return;
+    }
+    const auto standing = [&](const Reading& each) {
+      const bool shows_end = each.fill == Fill::zeros;
+      return std::tuple{doubt_about(board_, file_, each).empty(), each.check.outcome, shows_end,
+                        each.check.worst_seam < content::kSeam, -each.cost};
+    };
+    if (standing(reading) > standing(*best_)) best_ = std::move(reading);
+  }
+
+  [[nodiscard]] bool is_decided() const {
+    return best_ && board_.holdings.are_open(best_->runs) && doubt_about(board_, file_, *best_).empty();
+  }
+
+ private:
+  const Board& board_;
+  FileId file_;
+  std::optional<Reading>& best_;
+};
+
+void try_whole_readings(const Board& board, FileId id, Contest& contest, std::uint64_t& work) {
+  const LostFile& file = board.facts.files[id];
+  for (const Allocator& allocator : allocators()) {
+    if (allocator.readings == nullptr) continue;
+    std::vector<Reading> passed;
+    for (Runs& runs : allocator.readings(board, id)) {
+      const Head head = look_at_head(board.grid, runs[0].first, file);
+      Reading reading = examine(board.grid, file, head, std::move(runs), work);
+      if (reading.check.outcome == Outcome::refuted || head.fits_name == false) continue;
+      reading.method = allocator.method;
+      reading.cost = weight::kClearLead;
+      // Where drivers take turns is arithmetic, so only the file's end can bear it out.
+      if (reading.fill != Fill::zeros && !is_checked_throughout(reading)) reading.margin = weight::kTakeTurns;
+      look_for_rivals(board, file, reading, work);
+      passed.push_back(std::move(reading));
+    }
+    for (Reading& reading : passed) {
+      if (passed.size() > 1) reading.margin = weight::kTakeTurns;
+      contest.enter(std::move(reading));
+    }
+  }
+}
+
+}  // namespace
+
+bool is_indexed_video(const Head& head) {
+  return head.format != nullptr && (head.format->mime == "video/mp4" || head.format->mime == "video/quicktime");
+}
+
+Attempt try_straight(const Facts& facts, const Holdings& holdings, FileId id, std::uint64_t& work) {
+  const LostFile& file = facts.files[id];
+  Attempt attempt;
+  for (const Head& head : file.heads) {
+    Runs runs =
+        file.has_whole_chain() ? open_beginning(holdings, file.chain) : straight_runs(file, holdings, head.cluster);
+    const bool is_whole = !file.size || count_clusters(runs) == file.count;
+    const bool has_validator = head.format != nullptr && head.format->make_validator;
+    if (runs.empty() || (!has_validator && (!is_whole || (!file.size && !file.has_whole_chain())))) continue;
+    Reading reading = examine(facts.grid, file, head, std::move(runs), work);
+    if (!is_whole && reading.check.outcome != Outcome::refuted) continue;
+    if (file.has_whole_chain()) reading.method = Method::chain;
+    // Whether another choice of clusters would do as well is for the search to say.
+    const bool shows_end =
+        reading.fill == Fill::zeros || (reading.check.passed() && reading.check.proof > content::Proof::structure);
+    if (!shows_end && !file.has_whole_chain() && count_clusters(reading.runs) > 1) {
+      reading.margin = weight::kTakeTurns;
+      reading.cost = weight::kHopeless;
+    }
+    note(attempt, std::move(reading), facts.grid);
+  }
+  return attempt;
+}
+
+Attempt try_search(const Board& board, FileId id, Attempt attempt, SearchMode mode, std::uint64_t& work) {
+  const LostFile& file = board.facts.files[id];
+  Contest contest{board, id, attempt.reading};
+  if (contest.is_decided()) return attempt;
+  // A chain that was freed may be a later file's, but the flag for one piece is the entry's own.
+  if (file.trace == Trace::one_piece || file.trace == Trace::allocated) return attempt;
+  if (file.trace == Trace::freed && !(attempt.refusal && board.holdings.are_open(file.chain))) return attempt;
+  for (const Head& head : file.heads) {
+    const bool has_validator = validator_for(board.grid, file, head) != nullptr;
+    if (board.holdings.at(head.cluster) != nullptr || is_indexed_video(head)) continue;
+    if (!has_validator && (mode == SearchMode::steered || !file.size)) continue;
+    if (head.fits_name == false && (mode == SearchMode::steered || head.cluster != file.heads[0].cluster)) continue;
+    SearchResult result =
+        search_clusters(board, {id, head, mode, file.trace == Trace::beginning ? file.chain : Runs{}});
+    work += result.work;
+    attempt.saw_other_end = attempt.saw_other_end || result.saw_other_end;
+    attempt.gave_up = result.gave_up && !result.reading;
+    if (attempt.refusal && result.sure > attempt.refusal->sure) {
+      attempt.refusal->length = std::max(attempt.refusal->length, result.sure);
+      attempt.refusal->sure = result.sure;
+      attempt.beginning = std::move(result.beginning);
+    }
+    if (!result.reading) continue;
+    look_for_rivals(board, file, *result.reading, work);
+    contest.enter(std::move(*result.reading));
+    if (contest.is_decided()) return attempt;
+  }
+  if (mode == SearchMode::marked && file.size) try_whole_readings(board, id, contest, work);
+  return attempt;
+}
+
+std::optional<Reading> replay_damaged(const Board& board, FileId id, const Attempt& attempt, std::uint64_t& work) {
+  const LostFile& file = board.facts.files[id];
+  if (!file.size || file.heads.empty()) return {};
+  const Head& head = file.heads[0];
+  Reading reading{.head = head, .runs = file.chain, .size = *file.size, .method = Method::chain};
+  if (!file.has_whole_chain()) {
+    Runs beginning = file.chain;
+    if (!attempt.beginning.empty() && attempt.beginning[0].first == head.cluster && beginning.empty())
+      beginning = first_clusters_of(open_beginning(board.holdings, attempt.beginning), file.count);
+    SearchResult result = search_clusters(board, {id, head, SearchMode::replay, beginning});
+    work += result.work;
+    if (result.reading) return std::move(result.reading);
+    reading.runs = {
+        overlap({head.cluster, file.count}, run_between(head.cluster.number, board.grid.geometry.clusters().end()))};
+    reading.method = Method::straight;
+    reading.margin = weight::kTakeTurns;
+  }
+  reading.check.unchecked = {{0, reading.size}};
+  reading.fill = board.grid.fill_after(reading.runs.back().last(), reading.size);
+  return reading;
+}
+
+}  // namespace fatinspect::recovery
