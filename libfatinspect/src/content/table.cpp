@@ -23,7 +23,20 @@ const std::vector<Format> kFormatTable{
     {"TIFF", "image/tiff", image, " tif tiff nef dng ", 0, "MM\0*"sv},
 
     // ISO boxes
-    {"MP4", "video/mp4", video, " mp4 mov m4a m4v 3gp heic avif cr3 lrv ", 4, "ftyp"},
+    {"MP4", "video/mp4", video, " mp4 mov qt m4a m4b m4v 3gp 3g2 heic heif hif avif cr3 lrv lrf insv ", 4, "ftyp",
+     make_isobmff, describe_isobmff, confirm_isobmff},
+    {"QuickTime", "video/quicktime", video, " mov qt ", 4, "moov", make_isobmff, describe_isobmff,
+     confirm_old_quicktime},
+    {"QuickTime", "video/quicktime", video, " mov qt ", 4, "mdat", make_isobmff, describe_isobmff,
+     confirm_old_quicktime},
+    {"QuickTime", "video/quicktime", video, " mov qt ", 4, "wide", make_isobmff, describe_isobmff,
+     confirm_old_quicktime},
+    {"QuickTime", "video/quicktime", video, " mov qt ", 4, "free", make_isobmff, describe_isobmff,
+     confirm_old_quicktime},
+    {"QuickTime", "video/quicktime", video, " mov qt ", 4, "skip", make_isobmff, describe_isobmff,
+     confirm_old_quicktime},
+    {"QuickTime", "video/quicktime", video, " mov qt ", 4, "pnot", make_isobmff, describe_isobmff,
+     confirm_old_quicktime},
 
     // Other sound and video
     {"WAV", "audio/wav", audio, " wav bwf rf64 ", 8, "WAVE", make_wav, describe_riff, starts_wav},
