@@ -6,7 +6,7 @@ set -euo pipefail
 declare -A groups=(
   [build]="g++ cmake ninja-build libfmt-dev libspdlog-dev libcli11-dev zlib1g-dev libssl-dev pkg-config
            libewf-dev libvhdi-dev libvmdk-dev libbfio-dev libqcow-dev libre2-dev libncurses-dev libhowardhinnant-date-dev tzdata"
-  [test]="libgtest-dev libgmock-dev python3 python3-pil libjpeg-turbo-progs mtools dosfstools exfatprogs util-linux mount fdisk zsh fish groff-base
+  [test]="libgtest-dev libgmock-dev python3 python3-pil libjpeg-turbo-progs libtiff-tools mtools dosfstools exfatprogs util-linux mount fdisk zsh fish groff-base
           ffmpeg libheif-examples
           sleuthkit ewf-tools qemu-utils jq parallel python3-jsonschema tmux chromium
           zip p7zip-full libarchive-tools qpdf libgsf-bin xz-utils"

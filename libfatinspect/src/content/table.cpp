@@ -17,10 +17,16 @@ const std::vector<Format> kFormatTable{
     {"JPEG", "image/jpeg", image, " jpg jpeg jpe jfif thm mpo ", 0, "\xFF\xD8\xFF", make_jpeg, describe_jpeg, confirm_jpeg, true},
 
     // Other pictures
-    {"PNG", "image/png", image, " png ", 0, "\x89PNG\r\n\x1A\n", make_png},
-    {"GIF", "image/gif", image, " gif ", 0, "GIF8"},
-    {"TIFF", "image/tiff", image, " tif tiff cr2 nef arw dng ", 0, "II*\0"sv},
-    {"TIFF", "image/tiff", image, " tif tiff nef dng ", 0, "MM\0*"sv},
+    {"PNG", "image/png", image, " png apng ", 0, "\x89PNG\r\n\x1A\n", make_png, describe_png},
+    {"GIF", "image/gif", image, " gif ", 0, "GIF8", make_gif, nullptr, confirm_gif},
+    {"BMP", "image/bmp", image, " bmp ", 0, "BM", make_bmp, nullptr, confirm_bmp},
+    {"WebP", "image/webp", image, " webp ", 0, "RIFF", make_webp, describe_webp, confirm_webp},
+    {"raw photo", "image/tiff", image, " cr2 orf rw2 rwl ", 0, "II", make_tiff, describe_tiff, confirm_raw_tiff, true},
+    {"raw photo", "image/tiff", image, " orf ", 0, "MM", make_tiff, describe_tiff, confirm_raw_tiff, true},
+    {"TIFF", "image/tiff", image, " tif tiff nef nrw arw dng gpr pef srw ", 0, "II", make_tiff, describe_tiff,
+     confirm_tiff},
+    {"TIFF", "image/tiff", image, " tif tiff nef dng pef srw ", 0, "MM", make_tiff, describe_tiff, confirm_tiff},
+    {"RAF", "image/x-fuji-raf", image, " raf ", 0, "FUJIFILMCCD-RAW ", make_raf, describe_raf, nullptr, true},
 
     // ISO boxes
     {"MP4", "video/mp4", video, " mp4 mov qt m4a m4b m4v 3gp 3g2 heic heif hif avif cr3 lrv lrf insv ", 4, "ftyp",

@@ -21,9 +21,7 @@ class BitReader {
 
   /// Makes 56 bits ready at least.
   void refill() {
-    std::uint64_t word = load_le<std::uint64_t>(next_);
-    word = __builtin_bswap64(word);
-    bits_ |= word >> ready_;
+    bits_ |= __builtin_bswap64(load_le<std::uint64_t>(next_)) >> ready_;
     next_ += (63 - ready_) / 8;
     ready_ |= 56;
   }

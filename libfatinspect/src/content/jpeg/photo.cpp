@@ -21,18 +21,19 @@ constexpr std::uint64_t kMostUncounted = std::uint64_t{2} << 20;
 /// Enough to see a whole Samsung table.
 constexpr std::uint64_t kLookAhead = 1024;
 
+constexpr std::size_t kSamsungName = 8;
+
 /// Two zeros, a type, and a name after its length.
 bool is_samsung_block(Bytes bytes) {
-  constexpr std::size_t kName = 8;
-  if (bytes.size() < kName || bytes[0] != 0 || bytes[1] != 0) return false;
+  if (bytes.size() < kSamsungName || bytes[0] != 0 || bytes[1] != 0) return false;
   const std::uint64_t length = little_endian(bytes.subspan(4, 4));
-  if (length < 6 || length > 64 || bytes.size() < kName + length) return false;
-  const Bytes name = bytes.subspan(kName, length);
+  if (length < 6 || length > 64 || bytes.size() < kSamsungName + length) return false;
+  const Bytes name = bytes.subspan(kSamsungName, length);
   return name[0] >= 'A' && is_ascii(name) && is_text(name);
 }
 
-/// The length of a vendor's table that ends a trailer, or 0.
-std::uint64_t closing_table_bytes(Bytes bytes) {
+/// The length of the table that ends a Samsung trailer, or 0.
+std::uint64_t samsung_table_bytes(Bytes bytes) {
   constexpr std::uint64_t kSamsungEntry = 12;
   if (bytes.size() < kSamsungEntry || !holds(bytes, 0, "SEFH")) return 0;
   const std::uint64_t length = kSamsungEntry * (1 + little_endian(bytes.subspan(8, 4)));
@@ -170,11 +171,12 @@ class Photo final : public Nesting<Photo> {
       }
       if (start_part(here)) return true;
       if (is_listed && !miss_listed_picture()) return false;
-      if (const std::uint64_t length = here[0] == 'S' ? closing_table_bytes(here) : 0; length != 0) {
+      if (const std::uint64_t length = here[0] == 'S' ? samsung_table_bytes(here) : 0; length != 0) {
         read_samsung_table(here.first(length));
         return true;
       }
-      if (unknown_ <= kMostUnknown && is_samsung_block(here)) {
+      if ((unknown_ <= kMostUnknown || is_in_samsung_trailer_) && is_samsung_block(here)) {
+        samsung_data_ = cursor_ + kSamsungName + here[4];
         is_in_samsung_trailer_ = true;
         forget_end();
       }
@@ -198,7 +200,7 @@ class Photo final : public Nesting<Photo> {
     if (setting().size) return cursor_ >= *setting().size;
     if (!listed_.empty()) return cursor_ > accepted_ + kLongestSamsungBlock;
     const bool is_counted = accepted_ < counted_end_;
-    if (cursor_ % kJudgedBytes == 0) {
+    if (cursor_ % kJudgedBytes == 0 && cursor_ != samsung_data_) {
       const bool is_expected = cursor_ == accepted_ && is_counted && (here[0] == 0 || parts_ == 0);
       const Format* format = sniff(here.first(std::min(here.size(), kHeadBytes)));
       if (format != nullptr && !format->starts_anywhere && !is_expected) return true;
@@ -261,6 +263,7 @@ class Photo final : public Nesting<Photo> {
   unsigned parts_ = 0;
   unsigned false_starts_ = 0;
   bool is_in_samsung_trailer_ = false;
+  std::uint64_t samsung_data_ = 0;  // of the last block
 };
 
 }  // namespace

@@ -40,6 +40,7 @@ void Picture::step(Bytes& input) {
     case Phase::start:
       if (!gather(input, 2)) break;
       phase_ = Phase::between;
+      segment_.to = position();
       if (held()[0] != kEscape || held()[1] != kStartOfImage) fail();
       break;
     case Phase::between: read_between(take(input, 1)[0]); break;
@@ -66,12 +67,13 @@ void Picture::note_seam_within(Span span, float misfit) {
 void Picture::read_between(std::uint8_t byte) {
   // Writers miscount a segment by a few bytes, or fill up with zeros. In noise a marker is some hundred bytes away.
   constexpr std::uint64_t kMostStrayBytes = 16;
+  constexpr std::uint64_t kMostZeros = 65536;
   if (byte == kEscape) {
     phase_ = Phase::marker;
     return;
   }
   if (byte != 0) ++stray_bytes_;
-  if (stray_bytes_ > kMostStrayBytes || position() > segment_.to + setting().start + kMostPadding) fail();
+  if (stray_bytes_ > kMostStrayBytes || position() > segment_.to + kMostZeros) fail();
 }
 
 void Picture::read_marker(std::uint8_t marker) {
@@ -80,7 +82,7 @@ void Picture::read_marker(std::uint8_t marker) {
     return;
   }
   filler_ = 0;
-  note_unchecked({std::max(segment_.to, setting().start), position()});
+  note_unchecked({segment_.to, position()});
   marker_ = marker;
   phase_ = Phase::length;
   if (marker < kFirstFrame || is_restart(marker) || marker == kStartOfImage) return fail();
@@ -175,6 +177,7 @@ bool Picture::start_scan(Bytes segment) {
     weaken(Proof::structure);
   } else {
     scan_.emplace(*frame_, std::move(*header), thumbnail_, canvas_);
+    add_work(frame_->width);
   }
   if (worst_seam() < kFaintSeam) advance_sure(position());
   segment_.from = last_escape_ = position();
@@ -225,9 +228,7 @@ bool Picture::decode() {
 void Picture::judge_sector() {
   // A scan that refines a band loses its way within a few blocks of a break.
   constexpr std::uint64_t kRefinementLag = 8192;
-  if (!scan_ || scan_->is_complete()) {
-    if (position() - last_escape_ > kMostPadding) return fail();
-  }
+  if ((!scan_ || scan_->is_complete()) && position() - last_escape_ > kMostPadding) return fail();
   if (!scan_) return;
   if (!decode()) return fail();
   if (SeamOdds* odds = scan_->odds()) {
@@ -258,7 +259,8 @@ void Picture::end_scan() {
   segment_.to = position();
   const bool is_bare_bits = scan_ && scan_->header().first == 0 && scan_->header().refines;
   if (!scan_ || is_bare_bits) note_unchecked(segment_);
-  if (scan_ && scan_->stray_bytes() > kFlushedBytes) weaken(Proof::count);
+  if (scan_ && scan_->stray_bytes() > kFlushedBytes)
+    weaken(frame_->coding == Coding::sequential ? Proof::count : Proof::structure);
 }
 
 }  // namespace fatinspect::content::jpeg

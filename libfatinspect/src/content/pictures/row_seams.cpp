@@ -17,14 +17,24 @@ RowSeams::RowSeams(std::uint64_t samples, unsigned distance)
       above_(divide_up(samples, kPiece) * distance),
       levels_(kUsualRowChanges, 0.3F),
       tilts_(kUsualRowChanges, 0.1F),
+      hues_(kUsualRowChanges, 0.3F),
       odds_(above_.size()) {}
 
 void RowSeams::end_piece() {
-  // The two measures are not independent.
+  // The measures are not independent.
   constexpr float kWeight = 0.6F;
   constexpr float kMemory = 1024;
+  // Colour changes much less from row to row than brightness does.
+  constexpr float kHueGain = 4;
   constexpr std::size_t kStrangerDistance = 11;
-  Piece piece{static_cast<float>(sums_[0] + sums_[1]), static_cast<float>(sums_[0]) - static_cast<float>(sums_[1])};
+  std::array<int, 2> halves{};
+  int hue = 0;
+  for (std::size_t index = 0; index < kPiece; index += 3) {
+    halves[index / (kPiece / 2)] += piece_[index] + piece_[index + 1] + piece_[index + 2];
+    hue += piece_[index] - piece_[index + 2];
+  }
+  Piece piece{static_cast<float>(halves[0] + halves[1]), static_cast<float>(halves[0] - halves[1]),
+              static_cast<float>(hue)};
   Piece& above = above_[next_];
   float evidence = 0;
   if (has_above_) {
@@ -32,7 +42,8 @@ void RowSeams::end_piece() {
     const float scale = 1 / (above.change / 2 + usual_change_ / 2 + 1);
     const auto bin = [scale](float difference) { return Fit::bin_of(std::abs(difference) * scale); };
     evidence = levels_.judge(bin(piece.level - above.level), bin(piece.level - stranger.level)) +
-               tilts_.judge(bin(piece.tilt - above.tilt), bin(piece.tilt - stranger.tilt));
+               tilts_.judge(bin(piece.tilt - above.tilt), bin(piece.tilt - stranger.tilt)) +
+               hues_.judge(bin(kHueGain * (piece.hue - above.hue)), bin(kHueGain * (piece.hue - stranger.hue)));
     piece.change = (std::abs(piece.level - above.level) + std::abs(piece.tilt - above.tilt)) / 2;
     usual_change_ += (piece.change + 1 - usual_change_) / kMemory;
   } else {
@@ -42,7 +53,7 @@ void RowSeams::end_piece() {
   }
   odds_.add(kWeight * evidence);
   above = piece;
-  sums_ = {};
+  piece_ = {};
   filled_ = 0;
   if (left_in_row_ == 0) left_in_row_ = samples_;
   if (++next_ == above_.size()) {

@@ -6,7 +6,7 @@
 
 namespace fatinspect::content {
 
-/// Compares rows in short pieces, of which it keeps only two sums each.
+/// Compares rows in short pieces, of which it keeps only three sums each.
 class RowSeams {
  public:
   /// A row has `samples` in all. In a sensor's mosaic, rows of the same colours are `distance` 2 apart.
@@ -16,8 +16,7 @@ class RowSeams {
   [[nodiscard]] static bool suits(std::uint64_t samples) { return samples >= kPiece && samples <= 1U << 18; }
 
   void add(std::uint16_t sample) {
-    sums_[filled_ < kPiece / 2 ? 0 : 1] += sample;
-    ++filled_;
+    piece_[filled_++] = sample;
     if (--left_in_row_ == 0 || filled_ == kPiece) end_piece();
   }
   [[nodiscard]] SeamOdds& odds() { return odds_; }
@@ -29,6 +28,7 @@ class RowSeams {
   struct Piece {
     float level = 0;
     float tilt = 0;
+    float hue = 0;     ///< which a break upsets in pixels of three samples
     float change = 0;  ///< from the row before
   };
 
@@ -36,7 +36,7 @@ class RowSeams {
 
   std::uint64_t samples_;
   std::uint64_t left_in_row_;
-  std::array<std::uint32_t, 2> sums_{};
+  std::array<std::uint16_t, kPiece> piece_{};
   unsigned filled_ = 0;
   std::vector<Piece> above_;
   std::size_t next_ = 0;
@@ -44,6 +44,7 @@ class RowSeams {
   float usual_change_ = 0;
   Fit levels_;
   Fit tilts_;
+  Fit hues_;
   SeamOdds odds_;
 };
 

@@ -40,6 +40,12 @@ void Fit::refresh() {
   until_refresh_ = static_cast<unsigned>(total / 4);
 }
 
+SeamOdds::SeamOdds(std::uint64_t pieces_per_row) : row_(pieces_per_row) {
+  // A real edge stays exactly between two rows for a few pieces, and for a small part of the picture's width.
+  constexpr double kShareOfRow = 0.05;
+  edge_goes_on_ = 1 - 1 / std::clamp(kShareOfRow * static_cast<double>(row_), 3.0, 7.0);
+}
+
 void SeamOdds::open(std::uint64_t boundary) {
   open_until_ = piece_ + row_;
   // While an earlier boundary is under suspicion, it is the better explanation.
@@ -54,7 +60,7 @@ void SeamOdds::reach(std::uint64_t position, bool is_boundary) {
   constexpr std::uint64_t kMarksPerRow = 8;
   // Enough pieces to notice a break, also in a narrow picture.
   constexpr std::uint64_t kMargin = 32;
-  is_broken_ = is_broken_ || misfit() >= kSeam;
+  is_broken_ = is_broken_ || misfit() >= kFaintSeam;
   if (is_boundary && piece_ >= row_) {
     open(position);
   } else if (is_boundary && (first_row_.empty() || first_row_.back().piece != piece_)) {
@@ -74,9 +80,8 @@ void SeamOdds::add(float evidence) {
   // Drawings and screenshots are full of edges that fall exactly between rows, so their rate is learnt.
   constexpr double kEdgesExpected = 0.5;
   constexpr double kPiecesExpected = 500;
-  constexpr double kShortEdgeGoesOn = 0.88;
   // Frames and bars run across the whole picture.
-  constexpr double kLongEdgeStartsRow = 1e-2;
+  constexpr double kLongEdgeStartsRow = 2e-3;
   constexpr double kLongEdgeStarts = 1e-10;
   constexpr double kLongEdgeGoesOn = 0.998;
   constexpr float kMostEvidence = 3;
@@ -90,7 +95,7 @@ void SeamOdds::add(float evidence) {
   const double ratio = std::exp(std::clamp(evidence, -kMostEvidence, kMostEvidence));
   const double plain = std::max(0.0, 1 - short_edge_ - long_edge_);
   const double onset = plain * (edges_seen_ + kEdgesExpected) / (static_cast<double>(piece_) + kPiecesExpected);
-  const double on_short = short_edge_ * kShortEdgeGoesOn + onset;
+  const double on_short = short_edge_ * edge_goes_on_ + onset;
   const double on_long =
       column_ == 0 ? long_edge_ / 2 + plain * kLongEdgeStartsRow : long_edge_ * kLongEdgeGoesOn + kLongEdgeStarts;
   const double gain = ratio / (1 + (on_short + on_long) * (ratio - 1));

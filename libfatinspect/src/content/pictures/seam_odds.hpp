@@ -42,7 +42,7 @@ class Fit {
 /// anywhere, so a poor fit speaks against a boundary as far as it starts just there, and lasts.
 class SeamOdds {
  public:
-  explicit SeamOdds(std::uint64_t pieces_per_row) : row_(pieces_per_row) {}
+  explicit SeamOdds(std::uint64_t pieces_per_row);
 
   /// All pieces before `position` have been added. Call it at each sector boundary, after reading misfit().
   void reach(std::uint64_t position, bool is_boundary);
@@ -63,6 +63,7 @@ class SeamOdds {
   void open(std::uint64_t boundary);
 
   std::uint64_t row_;
+  double edge_goes_on_ = 0;
   std::uint64_t piece_ = 0;
   std::uint64_t column_ = 0;
   // The chances of being on an edge, if the picture is intact.
