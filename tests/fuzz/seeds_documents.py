@@ -1,9 +1,11 @@
 """Small documents, archives and databases, and the makers of larger ones."""
 import gzip
 import io
+import lzma
 import math
 import random
 import sqlite3
+import struct
 import tempfile
 import zipfile
 import zlib
@@ -68,9 +70,63 @@ def database(seed: int, rows: int = 20, before: str = "pragma page_size=512", af
         return Path(work, "db").read_bytes()
 
 
+def compound_file(name: str, data: bytes) -> bytes:
+    """One stream of 4 KiB to 60 KiB, then the directory, then the allocation table."""
+    count, end, free = -(-len(data) // 512), 0xFFFFFFFE, 0xFFFFFFFF
+
+    def entry(title: str, kind: int, child: int, start: int, size: int) -> bytes:
+        return struct.pack("<64sHBB3I36xIQ", title.encode("utf-16le"), 2 * len(title) + 2, kind, 1, free, free, child, start, size)
+
+    header = struct.pack("<8s16x5H10x9I", bytes.fromhex("d0cf11e0a1b11ae1"), 0x3E, 3, 0xFFFE, 9, 6, 1, count, 0, 4096, end, 0, end, 0, count + 1)
+    links = struct.pack(f"<{count + 2}I", *range(1, count), end, end, 0xFFFFFFFD)
+    directory = entry("Root Entry", 5, 1, end, 0) + entry(name, 2, free, 0, len(data))
+    return header.ljust(512, b"\xff") + data.ljust(count * 512, b"\0") + directory.ljust(512, b"\0") + links.ljust(512, b"\xff")
+
+
+def rar4(members: Mapping[str, bytes]) -> bytes:
+    def block(kind: int, flags: int, fields: bytes) -> bytes:
+        body = struct.pack("<BHH", kind, flags, 7 + len(fields)) + fields
+        return struct.pack("<H", zlib.crc32(body) & 0xFFFF) + body
+
+    files = (block(0x74, 0x8000, struct.pack("<IIBIIBBHI", len(data), len(data), 2, zlib.crc32(data), 0x58210000, 29, 0x30, len(name), 32)
+                   + name.encode()) + data for name, data in members.items())
+    return b"Rar!\x1a\x07\0" + block(0x73, 0, bytes(6)) + b"".join(files) + block(0x7B, 0x4000, b"")
+
+
+def rar5(members: Mapping[str, bytes]) -> bytes:
+    def number(value: int) -> bytes:
+        return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + number(value >> 7)
+
+    def block(fields: bytes) -> bytes:
+        body = number(len(fields)) + fields
+        return struct.pack("<I", zlib.crc32(body)) + body
+
+    files = (block(b"\2\2%s\4%s\x20%s\0\0%s%s" % (number(len(data)), number(len(data)), struct.pack("<I", zlib.crc32(data)),
+                                              number(len(name)), name.encode())) + data for name, data in members.items())
+    return b"Rar!\x1a\x07\1\0" + block(b"\1\0\0") + b"".join(files) + block(b"\5\0\0")
+
+
+def seven_zip(packed: bytes) -> bytes:
+    last = b"\1\0"
+    start = struct.pack("<QQI", len(packed), len(last), zlib.crc32(last))
+    return b"7z\xbc\xaf\x27\x1c\0\4" + struct.pack("<I", zlib.crc32(start)) + start + packed + last
+
+
+def program(code: bytes, is_library: bool = False, overlay: bytes = b"", is_signed: bool = False) -> bytes:
+    """One section, and a checksum. Lengths must be even."""
+    certificate = struct.pack("<IHH8x", 16, 0x200, 2) * is_signed
+    directories = struct.pack("<I32xII88x", 16, (512 + len(code) + len(overlay)) * is_signed, len(certificate))
+    headers = (struct.pack("<2s58xI4sHH12xHHH90x", b"MZ", 64, b"PE", 0x14C, 1, 224, 0x2102 if is_library else 0x102, 0x10B) + directories
+               + struct.pack("<8s4I16x", b".text", len(code), 4096, len(code), 512))
+    data = headers.ljust(512, b"\0") + code + overlay + certificate
+    checksum = (sum(struct.unpack(f"<{len(data) // 2}H", data)) - 1) % 0xFFFF + 1 + len(data)
+    return data[:152] + struct.pack("<I", checksum) + data[156:]
+
+
 def seeds() -> list[bytes]:
     members = {"mimetype": b"application/epub+zip", "a.xml": b"<a>" + prose(1, 200) + b"</a>"}
     return [archive(members), archive(members, zipfile.ZIP_STORED, piped=True, wide=True), gzip.compress(prose(1, 200)) * 2,
-            document(1), document(2, indirect=True),
+            document(1), document(2, indirect=True), compound_file("WordDocument", prose(1, 4096)), rar4(members), rar5(members),
+            seven_zip(b"packed"), lzma.compress(prose(1, 200), preset=0), program(bytes(512), is_signed=True),
             database(1, after="create index by_time on notes(at); update notes set body = zeroblob(900) where id = 2;"
                               "delete from notes where id > 12")]

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from fuzz.seeds_documents import archive, database, document, prose
+from fuzz.seeds_documents import archive, compound_file, database, document, program, prose, rar4, rar5, seeds
 from harness import ROOT, needs, tool
 from property.probe import FAINT_SEAM, SEAM, probe
 
@@ -209,6 +209,11 @@ class Pdf(Formats):
         whole, cut = probe([data, data[:-40]])
         self.assertEqual((whole["taken"], cut["end"]), ("2025-01-02T03:04:05+00:00", 0))
 
+    def test_what_is_left_in_a_sector_buffer_is_no_update(self):
+        whole = [document(seed, 2, 300 + seed) for seed in range(150)]
+        results = probe([data + data[-512:][:-len(data) % 512] + bytes(600) for data in whole])
+        self.assertEqual([result["end"] for result in results], [len(data) for data in whole])
+
     def test_a_scanned_page(self):
         data = picture(1, "PDF")
         (result,) = probe([data + bytes(900)])
@@ -252,3 +257,66 @@ class Sqlite(Formats):
             results = probe([own[:at] + source[at + shift:][:CLUSTER] + own[at + CLUSTER:] for at in places])
             caught = [(result["end"], result["sure"], result["position"]) == (0, at, at + CLUSTER) for at, result in zip(places, results)]
             self.assertGreaterEqual(sum(caught), share * len(places))
+
+
+class Ole(Formats):
+    @needs("gsf")
+    def test_what_libgsf_writes(self):
+        (self.tmp / "ObjectPool").mkdir()
+        (self.tmp / "ObjectPool/WordDocument").write_bytes(prose(1, 700))
+        # The larger one has more sectors in its allocation table than the header can list.
+        for size in (30_000, 8_000_000):
+            (self.tmp / "Workbook").write_bytes(b"\1" * size)
+            data = self.written("gsf createole out ObjectPool Workbook", "out")
+            self.assert_ends_exactly(data, verified=False)
+            self.assertEqual(probe([data])[0]["extension"], "xls")
+
+    def test_kinds(self):
+        kinds = {"doc": "WordDocument", "ppt": "PowerPoint Document", "msg": "__properties_version1.0", "ole": "Other"}
+        self.assertEqual([result["extension"] for result in probe([compound_file(name, bytes(5000)) for name in kinds.values()])], list(kinds))
+
+    def test_a_missing_or_added_cluster_fails(self):
+        data = compound_file("WordDocument", prose(1, 40_000))
+        for result in probe([data[:CLUSTER] + data[2 * CLUSTER:] + bytes(2 * CLUSTER), data[:2 * CLUSTER] + data[CLUSTER:]]):
+            self.assertEqual(result["end"], 0)
+
+
+class OtherArchives(Formats):
+    @needs("7z", "bsdtar", "xz")
+    def test_7z_and_xz(self):
+        (self.tmp / "in").write_bytes(prose(1, 300_000) + random.Random(1).randbytes(100_000))
+        for command in ("7z a -mx1 a.7z in && mv a.7z out", "7z a -mx1 -psecret -mhe a.7z in && mv a.7z out", "bsdtar --format 7zip -cf out in",
+                        "xz -0 <in >out", "xz -0 -T2 --block-size=70000 -Csha256 <in >out", "(xz -0 -Cnone <in; xz -0 -Ccrc32 <in) >out"):
+            with self.subTest(command):
+                data = self.written(command, "out")
+                self.assert_ends_exactly(data, verified=False)
+                self.assertEqual(probe([data[:CLUSTER] + data[2 * CLUSTER:] + bytes(2 * CLUSTER)])[0]["end"], 0)
+
+    @needs("bsdtar")
+    def test_stored_rar(self):
+        for maker in (rar4, rar5):
+            own, sibling = (maker({"text": prose(seed, 30_000), "empty": b"", "photo.jpg": picture(seed)}) for seed in (1, 2))
+            self.assertEqual(tool("bsdtar", "-xOf", "-", "text", input=own), prose(1, 30_000))
+            self.assert_ends_exactly(own)
+            self.assert_never_verified_when_damaged(own, sibling)
+
+
+class Programs(Formats):
+    def test_the_checksum_covers_certificates_and_overlays(self):
+        signed, installer = program(prose(1, 20_480), True, bytes(4000), True), program(prose(1, 20_480), overlay=prose(2, 4000))
+        self.assert_ends_exactly(signed, verified=False)
+        results = probe([signed, installer, replaced(signed, 2, b"")], sized=True)
+        self.assertEqual([(result["extension"], result["end"], result["proof"]) for result in results],
+                         [("dll", len(signed), "count"), ("exe", len(installer), "count"), ("dll", len(signed), "structure")])
+
+
+class Hostile(unittest.TestCase):
+    def test_seeds_are_whole_and_their_mutants_end_within_themselves(self):
+        rnd, whole = random.Random(1), seeds()
+        self.assertEqual([result["end"] for result in probe(whole, 512)], [len(seed) for seed in whole])
+        mutants = [bytearray(seed) for seed in whole for _ in range(40)]
+        for mutant in mutants:
+            for _ in range(rnd.randint(1, 4)):
+                mutant[rnd.randrange(8, len(mutant))] = rnd.choice((0, 1, 0x7F, 0xFF, rnd.randrange(256)))
+        for mutant, result in zip(mutants, probe(mutants, 512)):
+            self.assertLessEqual(result.get("end", 0), len(mutant))

@@ -31,7 +31,7 @@ struct Format {
   /// Corrects and completes the description that the row gives. It has to cope with damaged files.
   void (*describe)(const Source& file, Description& description) = nullptr;
   /// For a magic that noise matches: whether the first bytes, at most kHeadBytes, really start such a file.
-  bool (*confirm)(Bytes head) = nullptr;
+  std::function<bool(Bytes head)> confirm;
   /// Whether real writers put padding after the end of the format, so that only an entry can prove the length.
   bool may_be_padded = false;
   /// Whether any cluster of such a file may look like a start, as in a stream of packets.

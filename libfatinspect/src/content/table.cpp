@@ -14,7 +14,8 @@ using enum Category;
 
 const std::vector<Format> kFormatTable{
     // JPEG
-    {"JPEG", "image/jpeg", image, " jpg jpeg jpe jfif thm mpo ", 0, "\xFF\xD8\xFF", make_jpeg, describe_jpeg, confirm_jpeg, true},
+    {"JPEG", "image/jpeg", image, " jpg jpeg jpe jfif thm mpo ", 0, "\xFF\xD8\xFF", make_jpeg, describe_jpeg,
+     confirm_jpeg, true},
 
     // Other pictures
     {"PNG", "image/png", image, " png apng ", 0, "\x89PNG\r\n\x1A\n", make_png, describe_png},
@@ -64,10 +65,17 @@ const std::vector<Format> kFormatTable{
     {"gzip", "application/gzip", archive, " gz tgz ", 0, "\x1F\x8B\x08", make_gzip, nullptr, confirm_gzip},
     {"SQLite", "application/vnd.sqlite3", database, " sqlite sqlite3 ", 0, "SQLite format 3\0"sv, make_sqlite, nullptr,
      nullptr, true},
-    {"xz", "application/x-xz", archive, " xz ", 0, "\xFD\x37zXZ"},
+    {"OLE", "application/x-ole-storage", document, " ole doc xls ppt pps msi vsd ", 0,
+     "\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", make_ole, describe_ole, nullptr, true},
+    {"7z", "application/x-7z-compressed", archive, " 7z ", 0, "7z\xBC\xAF\x27\x1C", make_seven_zip},
+    {"RAR", "application/vnd.rar", archive, " rar ", 0, "Rar!\x1A\x07", make_rar},
+    {"xz", "application/x-xz", archive, " xz txz ", 0, "\xFD\x37zXZ", make_xz},
+    {"PE", "application/vnd.microsoft.portable-executable", executable, " exe dll efi ", 0, "MZ", make_pe, describe_pe,
+     confirm_pe, true},
 };
 
-const Format kTextFormat{"text", "text/plain", text, " txt csv tsv log md xml html htm json gpx kml nmea srt ", 0, "", make_text};
+const Format kTextFormat{"text", "text/plain", text,     " txt csv tsv log md xml html htm json gpx kml nmea srt ",
+                         0,      "",           make_text};
 
 }  // namespace
 

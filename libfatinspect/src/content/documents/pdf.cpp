@@ -53,12 +53,13 @@ class Pdf final : public Copyable<Pdf> {
       if (phase_ == Phase::before_stream && !precedes_stream(character)) return start_stream();
       (void)take(input, 1);
       read(character);
-      if (end() && position() > *end() + kLongestLeadIn && !is_in_doubtful_update_) stop();
+      if (is_before_update() && position() > *end() + kLongestLeadIn) stop();
     }
   }
 
+  /// Blanks after the end are the file's own if nothing follows them, or only the zeros that fill the sector.
   void on_finish() override {
-    if (phase_ == Phase::after_end) end_here();
+    if (phase_ == Phase::after_end) may_end();
   }
 
   void read(char character) {
@@ -73,6 +74,8 @@ class Pdf final : public Copyable<Pdf> {
       case Phase::stream: return;
     }
   }
+
+  [[nodiscard]] bool is_before_update() const { return end() && !is_in_doubtful_update_; }
 
   void note_fault() {
     weaken(Proof::count);
@@ -99,6 +102,7 @@ class Pdf final : public Copyable<Pdf> {
     if (!word_.empty()) read_word();
     word_.clear();
     if (phase_ == Phase::before_stream) return read_before_stream(character);
+    if (is_before_update() && is_delimiter(character) && character != '%') return stop();
     is_name_ = character == '/';
     opened_at_ = position();
     if (character == '%') phase_ = Phase::comment;
@@ -140,6 +144,8 @@ class Pdf final : public Copyable<Pdf> {
   }
 
   void read_keyword() {
+    const bool may_open_update = (word_ == "obj" && integers_ == 2) || (word_ == "xref" && integers_ == 0);
+    if (is_before_update() && (!may_open_update || repeats_last_sector())) return stop();
     if (word_ == "obj" && integers_ >= 2) {
       if (std::exchange(is_in_object_, true)) note_fault();
       ++objects_;
@@ -164,6 +170,16 @@ class Pdf final : public Copyable<Pdf> {
     } else if (word_ != "R" && word_ != "true" && word_ != "false" && word_ != "null" && word_ != "trailer") {
       note_fault();
     }
+  }
+
+  /// Small drivers do not clear their buffer, so the rest of the last sector is that of the sector before.
+  [[nodiscard]] bool repeats_last_sector() {
+    constexpr std::uint64_t kSectorBytes = 512;
+    if (*end() < setting().start + kSectorBytes) return false;
+    Buffer scratch;
+    Buffer earlier_scratch;
+    const Bytes after_end = look_back(*end(), kLongestLeadIn, scratch);
+    return std::ranges::equal(after_end, look_back(*end() - kSectorBytes, after_end.size(), earlier_scratch));
   }
 
   /// What goes on in the cluster of the last end is an update. In a new cluster it may be a piece of another file.
@@ -277,14 +293,9 @@ class Pdf final : public Copyable<Pdf> {
     is_in_doubtful_update_ = false;
     revision_start_ = position();
     last_character_ = 'F';
+    integers_ = 0;
     phase_ = Phase::after_end;
     may_end();
-  }
-
-  /// Blanks are the file's own if nothing but the fill of the sector comes after them.
-  void end_here() {
-    may_end();
-    stop();
   }
 
   void read_after_end(char character) {

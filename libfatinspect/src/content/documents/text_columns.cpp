@@ -192,7 +192,9 @@ double Columns::step_misfit(const Column& column, double from, double to) {
   const bool starts_again = column.period == 0 && (to == 0 || to == 1);
   if (is_state || starts_again) return std::min(surprise, rarity);
   const bool only_rises = column.falls == 0 && column.rises >= kFewestValues;
-  if (only_rises && step < -column.resolution / 2) return std::max(surprise, rarity) + kBackwards;
+  // A measurement that has risen for long turns gently.
+  const double gentle = column.period != 0 ? 0 : std::max(column.steps.usual(), column.resolution);
+  if (only_rises && step < -gentle - column.resolution / 2) return std::max(surprise, rarity) + kBackwards;
   const bool is_bursty = column.falls == 0 && column.steps.common() >= kBursty * column.steps.usual();
   return is_bursty ? std::min(surprise, rarity) : surprise;
 }

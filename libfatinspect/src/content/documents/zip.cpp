@@ -369,6 +369,9 @@ class Zip final : public Copyable<Zip> {
     if (listed_ < members_) weaken(Proof::structure);
     const std::uint64_t comment_length = read_le(held(), kEndCommentLength);
     if (comment_length == 0) return end_archive();
+    // A cluster that starts with the length of the comment has nothing else to vouch for it.
+    if (position() - boundary_before(position(), setting().cluster_bytes) <= kEndBytes - kEndDirectoryOffset.offset)
+      weaken(Proof::count);
     note_unchecked(as_last_bytes({position(), position() + comment_length}, setting().cluster_bytes));
     postpone(comment_length);
     phase_ = Phase::comment;
