@@ -147,6 +147,15 @@ class Trailers(PictureCase):
         samsung = PHOTO + samsung_trailer([(b"Image_UTC_Data", b"1715931000000"), (b"DualShot_1", PREVIEW), (b"DualShot_DepthMap_1", NOISE)])
         self.assert_exact({"listed on a sector": aligned, "Samsung": samsung, "after a header": PHOTO + NOISE[:32] + PREVIEW})
 
+    @needs("ffmpeg")
+    def test_a_motion_photo_ends_with_its_video(self):
+        video = by_ffmpeg("-c:v", "mpeg4", "-f", "mp4")
+        xmp = b'http://ns.adobe.com/xap/1.0/\0<rdf:RDF GCamera:MicroVideoOffset="%d"></rdf:RDF>' % len(video)
+        announcing = with_segment(PHOTO, 0xE1, xmp)
+        self.assert_exact({"announced": announcing + NOISE[:3000] + video, "unannounced": PHOTO + video})
+        dropped = probe([announcing + bytes(5000)])[0]
+        self.assertEqual((dropped["end"], is_verified(dropped)), (len(announcing), False))
+
     def test_a_listed_preview_has_to_be_there(self):
         alone = with_listed_preview(PHOTO, PREVIEW)[:-len(PREVIEW)]
         self.assertEqual(probe([alone])[0]["end"], 0)

@@ -6,7 +6,7 @@ namespace {
 Code code_of(unsigned length, std::uint8_t symbol) {
   const auto size = static_cast<std::uint8_t>(symbol % 16);
   return {static_cast<std::uint8_t>(length + size), static_cast<std::uint8_t>(length),
-          static_cast<std::uint8_t>(symbol / 16), size};
+          static_cast<std::uint8_t>(symbol / 16), size, (1 << size) - 1};
 }
 
 /// The symbols with codes of 16 bits are all that are left, in rising order.
@@ -22,16 +22,15 @@ std::shared_ptr<const HuffmanTable> standard_ac_table(const Buffer& counts, Buff
 
 std::shared_ptr<const HuffmanTable> HuffmanTable::make(Bytes counts, Bytes symbols) {
   auto table = std::make_shared<HuffmanTable>();
-  table->symbols_.assign(symbols.begin(), symbols.end());
   std::uint32_t code = 0;
   std::uint32_t index = 0;
   for (unsigned length = 1; length <= 16; ++length) {
     const std::uint32_t step = 1U << (16 - length);
     if (code + counts[length - 1] * step > 0x10000) return nullptr;
-    table->first_symbol_[length] = index;
+    table->first_code_[length] = index;
     for (unsigned count = 0; count < counts[length - 1]; ++count, code += step, ++index) {
-      std::fill_n(table->quick_.begin() + (code >> (16 - kQuickBits)), step >> (16 - kQuickBits),
-                  code_of(length, symbols[index]));
+      table->codes_.push_back(code_of(length, symbols[index]));
+      std::fill_n(table->quick_.begin() + (code >> (16 - kQuickBits)), step >> (16 - kQuickBits), table->codes_.back());
     }
     table->end_[length] = code;
   }
@@ -54,12 +53,12 @@ std::shared_ptr<const HuffmanTable> HuffmanTable::standard(bool is_ac, bool is_c
   return kTables[(is_ac ? 2U : 0U) + (is_chroma ? 1U : 0U)];
 }
 
-Code HuffmanTable::look_up_long(std::uint32_t bits) const {
+const Code& HuffmanTable::look_up_long(std::uint32_t bits) const {
+  static constexpr Code kNone;
   for (unsigned length = kQuickBits + 1; length <= 16; ++length) {
-    if (bits < end_[length])
-      return code_of(length, symbols_[first_symbol_[length] + ((bits - end_[length - 1]) >> (16 - length))]);
+    if (bits < end_[length]) return codes_[first_code_[length] + ((bits - end_[length - 1]) >> (16 - length))];
   }
-  return {};
+  return kNone;
 }
 
 }  // namespace fatinspect::content::jpeg

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <vector>
 
 #include "base/bytes.hpp"
 
@@ -51,12 +52,12 @@ struct Code {
   std::uint8_t length = 0;      ///< 0 if the bits are no code
   std::uint8_t zeros = 0;
   std::uint8_t size = 0;
+  std::int32_t mask = 0;  ///< `size` ones
 
   /// The value in `bits`, which start with this code. One with a leading 0 is negative.
   [[nodiscard]] int value(std::uint64_t bits) const {
-    const std::uint64_t rest = bits << length;
-    const auto raw = static_cast<int>(rest >> 1 >> (63 - size));
-    return raw - (((1 << size) - 1) & (static_cast<int>(rest >> 63) - 1));
+    const int raw = static_cast<int>(std::rotl(bits, with_value)) & mask;
+    return raw - (mask & (2 * raw - mask) >> 31);
   }
 };
 
@@ -67,22 +68,22 @@ class HuffmanTable {
   /// The tables that the standard suggests, which Motion JPEG uses without storing them.
   [[nodiscard]] static std::shared_ptr<const HuffmanTable> standard(bool is_ac, bool is_chroma);
 
-  [[nodiscard]] Code look_up(std::uint64_t bits) const {
-    const Code code = quick_[bits >> (64 - kQuickBits)];
+  [[nodiscard]] const Code& look_up(std::uint64_t bits) const {
+    const Code& code = quick_[bits >> (64 - kQuickBits)];
     if (code.length != 0) [[likely]]
       return code;
     return look_up_long(static_cast<std::uint32_t>(bits >> 48));
   }
 
  private:
-  static constexpr unsigned kQuickBits = 11;
+  static constexpr unsigned kQuickBits = 10;
 
-  [[nodiscard]] Code look_up_long(std::uint32_t bits) const;
+  [[nodiscard]] const Code& look_up_long(std::uint32_t bits) const;
 
   std::array<Code, 1U << kQuickBits> quick_{};
   std::array<std::uint32_t, 17> end_{};  // of the codes of each length, as 16 bits
-  std::array<std::uint32_t, 17> first_symbol_{};
-  Buffer symbols_;
+  std::array<std::uint32_t, 17> first_code_{};
+  std::vector<Code> codes_;
 };
 
 }  // namespace fatinspect::content::jpeg

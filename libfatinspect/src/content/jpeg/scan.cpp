@@ -16,9 +16,10 @@ constexpr std::uint64_t band_bits(unsigned first, unsigned last) {
 
 inline bool read_ac(BitReader& bits, const HuffmanTable& table, Block& block) {
   for (unsigned place = 1; place < 64; ++place) {
+    // A code and its value leave enough bits for the next code, so the look-up need not wait for the refill.
+    const Code& code = table.look_up(bits.peek());
     bits.refill();
     const std::uint64_t next = bits.peek();
-    const Code code = table.look_up(next);
     bits.drop(code.with_value);
     if (code.size == 0 && code.zeros != kLongestZeros) return code.zeros == 0 && code.length != 0;
     place += code.zeros;
@@ -124,7 +125,7 @@ bool Scan::decode_blocks(const Frame& frame, std::size_t end) {
     const ScanHeader::Part& part = header.parts[slot.part];
     Block block{};
     bits.refill();
-    const Code code = part.dc->look_up(bits.peek());
+    const Code& code = part.dc->look_up(bits.peek());
     const int level = predictions_[slot.part] + code.value(bits.peek());
     bits.drop(code.with_value);
     const bool is_valid = code.length != 0 && code.zeros == 0 && (header.last == 0 || read_ac(bits, *part.ac, block));
@@ -174,7 +175,7 @@ bool Scan::read_band(BitReader& bits, std::uint64_t& mask) {
   const ScanHeader& header = *header_;
   for (unsigned place = header.first; empty_bands_ == 0 && place <= header.last; ++place) {
     bits.refill();
-    const Code code = header.parts[0].ac->look_up(bits.peek());
+    const Code& code = header.parts[0].ac->look_up(bits.peek());
     if (code.length == 0) return false;
     bits.drop(code.with_value);
     if (code.size == 0 && code.zeros != kLongestZeros) {
@@ -194,7 +195,7 @@ bool Scan::refine_band(BitReader& bits, std::uint64_t& mask) {
   unsigned place = header.first;
   while (empty_bands_ == 0 && place <= header.last) {
     bits.refill();
-    const Code code = header.parts[0].ac->look_up(bits.peek());
+    const Code& code = header.parts[0].ac->look_up(bits.peek());
     if (code.length == 0 || code.size > 1) return false;
     bits.drop(code.with_value);
     if (code.size == 0 && code.zeros != kLongestZeros) {
@@ -223,7 +224,7 @@ bool Scan::decode_samples(std::size_t end) {
   BitReader bits{data_.data(), bit_};
   while (mcu_ != interval_end_) {
     bits.refill();
-    const Code code = header_->parts[slots_[slot_].part].dc->look_up(bits.peek());
+    const Code& code = header_->parts[slots_[slot_].part].dc->look_up(bits.peek());
     if (code.length == 0 || code.zeros * 16 + code.size > 16) return bits.bit() + kLongestCode > end;
     const int difference = code.zeros == 0 ? code.value(bits.peek()) : kGreatestDifference;
     bits.drop(code.with_value);
