@@ -46,8 +46,8 @@ def convert(command: str, source: bytes, suffix: str, **others: bytes) -> bytes:
 
 
 def film(options: str, sound: bytes, suffix: str, seed: int = 1, size: str = "160x96") -> bytes:
-    picture = f"testsrc2=s={size}:r=15,noise=alls=25:allf=t:all_seed={seed}"
-    return convert(f"ffmpeg -v error -f lavfi -i {picture} -i IN -shortest -threads 1 {options}", sound, suffix)
+    picture = f"testsrc2=s={size}:r=15:d={len(sound) / RATE / 2:.2f},noise=alls=25:allf=t:all_seed={seed}"
+    return convert(f"ffmpeg -v error -f lavfi -i {picture} -i IN -threads 1 {options}", sound, suffix)
 
 
 def seeds() -> list[bytes]:

@@ -128,7 +128,7 @@ class FlacValidator final : public TaggedValidator {
     const Span body{at() + kFlacBlockHeaderBytes, at() + kFlacBlockHeaderBytes + kFlacBlockLength.big(header)};
     is_last_block_ = (header[0] & kIsLast) != 0;
     block_end_ = body.to;
-    if (type <= FlacBlock::picture) confirm(body.from);
+    if (type <= FlacBlock::picture && worst_seam() < kSeam) confirm(body.from);
     if (type == FlacBlock::picture) {
       phase_ = Phase::picture;
       expect(body.from, std::min<std::uint64_t>(body.to - body.from, kFlacPictureFront));

@@ -216,6 +216,7 @@ class MatroskaValidator final : public RecordValidator {
     if (proven_clusters_ != clusters_ || clusters_ == 0) weaken(Proof::count);
     if (proven_clusters_ != clusters_ && !lengths_vary_) weaken(Proof::structure);
     if (is_cue_ahead_) weaken(Proof::structure);
+    if (checksum_) note_unchecked({checksum_->from, at()});
     note_unchecked_tail({checked_to_, at()});
     may_end_at(at());
     stop();

@@ -1,6 +1,9 @@
 // MPEG audio: the chain of frames, the rhythm of their padding, the bit reservoir, and the counts in the first frame.
 #include <fmt/core.h>
 
+#include <cmath>
+#include <utility>
+
 #include "content/streams/bit_fields.hpp"
 #include "content/streams/crc.hpp"
 #include "content/streams/mpeg_audio.hpp"
@@ -21,8 +24,10 @@ constexpr std::size_t kSearchBytes = 512;
 class FrameHabits {
  public:
   float misfit_of(const AudioFrame& frame, Bytes front) {
+    soft_misfit_ = 0;
     float misfit = misfit_of_length(frame);
     if (frame.layer == 3) misfit += misfit_of_side_info(frame, front);
+    misfit += std::min(soft_misfit_, kMostSoftMisfit);
     last_bit_rate_ = frame.bit_rate;
     return std::min(misfit, kMostMisfit);
   }
@@ -35,7 +40,7 @@ class FrameHabits {
   float misfit_of_length(const AudioFrame& frame) {
     if (last_bit_rate_ == 0 || frame.layer == 0) return 0;
     const bool is_same_rate = frame.bit_rate == last_bit_rate_;
-    const float misfit = std::min(same_rate_.observe(is_same_rate), kMostSoftMisfit);
+    soft_misfit_ += same_rate_.observe(is_same_rate);
     // Padding keeps the stream within one slot of its nominal length.
     lead_ += (frame.is_padded ? std::int64_t{frame.sample_rate} : 0) - frame.remainder;
     least_lead_ = std::min(least_lead_, lead_);
@@ -43,7 +48,7 @@ class FrameHabits {
     const bool is_in_step = most_lead_ - least_lead_ <= frame.sample_rate;
     if (!is_in_step || !is_same_rate) lead_ = least_lead_ = most_lead_ = 0;
     has_padding_ = has_padding_ || frame.is_padded;
-    return is_same_rate && has_padding_ ? rhythm_.observe(is_in_step) : misfit;
+    return is_same_rate && has_padding_ ? rhythm_.observe(is_in_step) : 0;
   }
 
   float misfit_of_side_info(const AudioFrame& frame, Bytes front) {
@@ -55,14 +60,29 @@ class FrameHabits {
     const bool is_full = left + 1 >= fullest_ || side.reaches_back + 1 >= furthest_back_ || side.reaches_back == 0;
     if (reservoir_ && (side.reaches_back == *reservoir_ || !is_full)) {
       const float waste = thrift_.observe(side.reaches_back >= *reservoir_);
-      misfit += frame.bit_rate == last_bit_rate_ ? std::min(waste, kMostSoftMisfit) : 0;
+      if (frame.bit_rate == last_bit_rate_) soft_misfit_ += waste;
     }
+    soft_misfit_ += misfit_of_gain(side.gain);
     reservoir_ = left;
     fullest_ = std::max(fullest_, left);
     furthest_back_ = std::max(furthest_back_, side.reaches_back);
     return misfit;
   }
 
+  /// The step of the quantiser follows the loudness.
+  float misfit_of_gain(std::uint32_t gain) {
+    constexpr float kUsualChanges = 3;
+    constexpr float kMemory = 64;
+    const auto level = static_cast<float>(gain);
+    const float change = std::abs(level - std::exchange(gain_, level).value_or(level));
+    const float excess = change / (usual_gain_change_ + 1) - kUsualChanges;
+    usual_gain_change_ += (change - usual_gain_change_) / kMemory;
+    return std::max(excess, 0.0F);
+  }
+
+  float soft_misfit_ = 0;
+  std::optional<float> gain_;
+  float usual_gain_change_ = 6;  ///< starts as that of lively speech
   Habit same_rate_;
   Habit rhythm_;
   Habit legal_;
@@ -125,7 +145,8 @@ class Mp3Validator final : public TaggedValidator {
     }
     first_ = *frame;
     sound_start_ = at();
-    proof_of_tags_ = worst_seam() < kFaintSeam ? proof() : Proof::structure;
+    proof_of_tags_ = proof();
+    seam_of_tags_ = worst_seam();
     weaken(Proof::count);
     phase_ = first_.length == 0 ? Phase::free_frame : Phase::front;
     expect_up_to(at(), first_.length == 0 ? kLongestFreeFrame : kAudioFrontBytes);
@@ -154,6 +175,12 @@ class Mp3Validator final : public TaggedValidator {
     auto frame = parse_audio_frame(front);
     if (frame && frame->length == 0) frame->length = free_length_ + frame->padding_bytes();
     const bool is_frame = frame && frame->is_like(first_) && frame->length >= frame->front_bytes();
+    if (is_frame && crc_matches_ == false) {
+      // Neither the count nor the checksum is right, and any cluster may be to blame.
+      confirm(sound_start_);
+      fail();
+      return;
+    }
     if (!is_frame || (!setting().size && frames_ != 0 && starts_next_file(*frame, front))) {
       end_chain(front);
       return;
@@ -181,6 +208,9 @@ class Mp3Validator final : public TaggedValidator {
   void read_frame(Bytes bytes) {
     if (frames_++ == 0) {
       counts_ = parse_stream_counts(first_, bytes).value_or(StreamCounts{});
+      // The checksum leaves out this frame, which is zeros after the counts.
+      constexpr std::size_t kCountsBytes = 194;
+      summed_from_ = is_zero(part_of(bytes, kCountsBytes)) ? at() : at() + bytes.size();
     } else if (counts_.music_crc) {
       crc_ = lame_crc16(bytes, crc_);
     }
@@ -190,17 +220,18 @@ class Mp3Validator final : public TaggedValidator {
     // Writers differ on whether the frame with the counts is counted.
     if (counts_.frames == 0 || frames_ != counts_.frames + 1) return;
     if (counts_.music_crc) crc_matches_ = crc_ == *counts_.music_crc;
-    if (crc_matches_ == true) prove_from(sound_start_, proof_of_tags_);
-    if (crc_matches_ == false) doubt_sound(next);
+    if (crc_matches_ != true) return;
+    prove_from(summed_from_, proof_of_tags_);
+    note_seam(setting().start, seam_of_tags_);
     // An entry that says more may belong to several files joined into one.
-    if (crc_matches_ == true && setting().size.value_or(0) <= next + kLongestFreeFrame) end_with_tags(next);
+    if (setting().size.value_or(0) <= next + kLongestFreeFrame) end_with_tags(next);
   }
 
-  /// Tools that change the volume leave the checksum wrong, so this is no failure.
-  void doubt_sound(std::uint64_t sound_end) {
+  /// Tools that change the volume leave the checksum wrong. Most say so in an APE tag.
+  void doubt_sound(Bytes following) {
     weaken(Proof::structure);
-    note_unchecked({sound_start_, sound_end});
-    note_seam(cluster_start(sound_end - 1), kFaintSeam);
+    note_unchecked({sound_start_, at()});
+    if (!holds(following, 0, "APETAGEX")) note_seam(cluster_start(at() - 1), kSeam);
   }
 
   [[nodiscard]] bool is_counted_out() const { return counts_.frames != 0 && frames_ >= counts_.frames; }
@@ -214,6 +245,12 @@ class Mp3Validator final : public TaggedValidator {
         setting().size && (*setting().size == at() || cluster_start(*setting().size - 1) < last_frame_);
     const bool is_at_count = is_counted_out() && frames_ <= counts_.frames + 1;
     if (!is_proven) weaken(Proof::count);
+    if (crc_matches_ == false) doubt_sound(following);
+    // Editors cut frames and leave the count. So does a gap that leads into the end of another file.
+    if (frames_ + 1 < counts_.frames) {
+      weaken(Proof::structure);
+      note_seam(cluster_start(at() - 1), kSeam);
+    }
     if (frames_ < 2) {
       fail();
     } else if (has_tag || is_at_size || is_at_count) {
@@ -261,6 +298,8 @@ class Mp3Validator final : public TaggedValidator {
   StreamCounts counts_;
   FrameHabits habits_;
   Proof proof_of_tags_ = Proof::checksum;
+  float seam_of_tags_ = 0;
+  std::uint64_t summed_from_ = 0;
   std::uint64_t junk_bytes_ = 0;
   std::uint64_t zero_bytes_ = 0;
   std::uint64_t sound_start_ = 0;

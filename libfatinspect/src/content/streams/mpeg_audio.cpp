@@ -51,7 +51,9 @@ bool fills_layer2_frame(const AudioFrame& frame, Bytes bytes) {
   constexpr unsigned kScaleFactorBits = 6;
   constexpr unsigned kJointStereo = 1;
   // Encoders hand out bits until the next step no longer fits; this leaves room for that and for ancillary data.
-  constexpr std::size_t kMostSpareBits = 96;
+  constexpr std::size_t kMostSpareBits = 256;
+  constexpr unsigned kEmphasis = 3;
+  if ((bytes[3] & kEmphasis) != 0) return false;
   const unsigned channels = frame.is_mono ? 1 : 2;
   const unsigned subbands = frame.sample_rate == 48000 || frame.bit_rate / channels <= 80000 ? 27 : 30;
   const unsigned shared_from = bytes[3] >> 6 == kJointStereo ? 4 * ((bytes[3] >> 4 & 3U) + 1) : subbands;
@@ -64,8 +66,7 @@ bool fills_layer2_frame(const AudioFrame& frame, Bytes bytes) {
     const unsigned coded = subband < shared_from ? channels : 1;
     for (unsigned channel = 0; channel < coded; ++channel) {
       const std::uint32_t code = bits.next(kCodeBits[group]);
-      // No encoder spends 16 bits on a sample of the top subbands, but noise says so in every fourth.
-      if (group >= 2 && code + 1 == 1U << kCodeBits[group]) return false;
+
       needed += kTriplets * kTripletBits[group][code];
       if (code != 0) used += channels / coded;
     }
@@ -132,7 +133,8 @@ SideInfo parse_side_info(const AudioFrame& frame, Bytes bytes) {
   for (unsigned part = 0; part < (frame.is_mpeg1 ? 2 * channels : channels); ++part) {
     data_bits += bits.next(12);
     if (bits.next(9) > kMostPairs) side.is_legal = false;
-    bits.skip(frame.is_mpeg1 ? 12 : 17);  // gain and scale factor sizes
+    side.gain = std::max(side.gain, bits.next(8));
+    bits.skip(frame.is_mpeg1 ? 4 : 9);  // scale factor sizes
     const bool switches_window = bits.next(1) == 1;
     if (bits.next(2) == 0 && switches_window) side.is_legal = false;
     bits.skip(frame.is_mpeg1 ? 23 : 22);  // tables, regions and flags

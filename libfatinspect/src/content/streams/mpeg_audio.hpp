@@ -35,6 +35,7 @@ struct AudioFrame {
 struct SideInfo {
   std::uint32_t reaches_back = 0;  ///< main_data_begin
   std::uint32_t data_bytes = 0;    ///< the sum of part2_3_length
+  std::uint32_t gain = 0;          ///< the highest global_gain
   bool is_legal = true;
 };
 

@@ -116,11 +116,11 @@ Surprise look_across(Samples samples, std::size_t known, double least_error) {
 
 float PcmJudge::judge(const PcmLayout& layout, Bytes bytes, std::size_t before) {
   // A note that starts just here clicks in one direction of time. A splice clicks in both, so the lesser counts most.
-  constexpr double kGreaterClickWeight = 3;
+  constexpr double kGreaterClickWeight = 2.2;
   constexpr double kLesserClickWeight = 9;
-  // Changes have a long tail in any recording, so alone they reach a faint seam at most.
+  // Changes have a long tail in any recording, so alone they never make a seam.
   constexpr double kUsualChanges = 3;
-  constexpr double kMostOfChange = 3;
+  constexpr double kMostOfChange = 2.5;
   constexpr double kSmallestUsualChange = 0.1;
   constexpr double kMostSeam = 30;
   // What is usual follows the last few seconds.

@@ -118,6 +118,11 @@ void RecordValidator::deliver(Bytes bytes) {
 
 void RecordValidator::read_padding(Bytes piece) {
   if (!is_zero(piece)) {
+    // Zeros that give way to something else just where a cluster starts are suspect.
+    constexpr std::uint64_t kTellingZeros = 64;
+    const bool is_sudden = filled_to_ == cluster_start(filled_to_) && filled_to_ >= filled_.from + kTellingZeros;
+    if (is_sudden && !is_zero(piece.first(std::min<std::size_t>(piece.size(), kPictureMagicBytes))))
+      note_seam(filled_to_, kFaintSeam);
     note_unchecked({filled_to_, filled_.to});
     filling_ = Filling::none;
   }

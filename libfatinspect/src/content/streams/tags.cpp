@@ -91,6 +91,7 @@ void TaggedValidator::read(Bytes record) {
 void TaggedValidator::read_front_tag(const Id3Tag& tag, std::size_t then) {
   tag_version_ = tag.version;
   tag_end_ = at() + tag.length;
+  tag_checked_to_ = at() + kId3HeaderBytes;
   then_ = then;
   if (!tag.is_plain) note_unchecked({at() + kId3HeaderBytes, tag_end_});
   next_frame(tag.is_plain ? at() + kId3HeaderBytes : tag_end_);
@@ -110,17 +111,13 @@ void TaggedValidator::read_frame(Bytes header) {
   const auto frame = parse_id3_frame(header, tag_version_);
   if (!frame || at() + frame->length > tag_end_) {
     // A wiped cluster looks like the start of the padding, and a foreign one like a careless tagger's work.
-    const std::uint64_t boundary = cluster_start(at());
-    Buffer scratch;
-    const bool is_padding =
-        is_zero(header) &&
-        !is_zero(look_back(boundary, std::min(at() - boundary, kTagPeekBytes * std::uint64_t{2}), scratch));
-    if (!is_padding) note_unchecked_tail({std::max(boundary, std::uint64_t{1}), at() + header.size()});
+    note_unchecked_tail({tag_checked_to_, at() + header.size()});
     check_padding({at(), tag_end_});
     next_frame(tag_end_);
     return;
   }
-  confirm(at() + frame->header_bytes);
+  tag_checked_to_ = at() + frame->header_bytes;
+  if (worst_seam() < kSeam) confirm(tag_checked_to_);
   frame_end_ = at() + frame->length;
   if (frame->name == "APIC" || frame->name == "PIC") {
     tag_phase_ = TagPhase::picture;
@@ -139,6 +136,12 @@ void TaggedValidator::read_picture_frame(Bytes start) {
     check_picture({at() + picture, frame_end_});
   }
   next_frame(frame_end_);
+}
+
+void TaggedValidator::on_picture(Picture result, Span span) {
+  if (result == Picture::decoded) tag_checked_to_ = span.to;
+  // A cover that is damaged in itself is rare, but no reason to give up the sound.
+  if (result == Picture::failed) note_seam(cluster_start(span.to - 1), kSeam);
 }
 
 void TaggedValidator::end_with_tags(std::uint64_t from) {

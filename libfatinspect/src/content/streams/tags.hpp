@@ -40,6 +40,7 @@ class TaggedValidator : public RecordValidator {
   enum class TagPhase { none, frame, picture, end_tag, tag_end, lyrics, ape_item };
 
   void read(Bytes record) final;
+  void on_picture(Picture result, Span span) final;
   void next_frame(std::uint64_t from);
   void read_frame(Bytes header);
   void read_picture_frame(Bytes start);
@@ -52,6 +53,7 @@ class TaggedValidator : public RecordValidator {
   unsigned tag_version_ = 0;
   std::uint64_t tag_end_ = 0;
   std::uint64_t frame_end_ = 0;
+  std::uint64_t tag_checked_to_ = 0;
   std::size_t then_ = 0;
 };
 

@@ -94,17 +94,27 @@ class StreamClock {
     const std::optional<std::uint64_t> last = std::exchange(last_, time);
     if (!last) return 0;
     const std::uint64_t step = (time - *last) & mask;
+    step_ = step;
     const bool is_onward = step <= mask / 2;
     const bool is_usual = is_onward && step <= std::max(usual_step, kStretch * longest_step_);
     if (is_onward) longest_step_ = std::max(longest_step_, step);
     return steady_.observe(is_usual);
+  }
+  /// Pictures come at a steady rate, but for a dropped one. This ranks candidates, and never makes a seam alone.
+  float misfit_of_rate() {
+    constexpr float kMostMisfit = 3;
+    const std::uint64_t before = std::exchange(earlier_step_, step_);
+    return std::min(even_.observe(step_ <= before + before / 4 && before <= step_ + step_ / 4), kMostMisfit);
   }
   void restart() { last_.reset(); }
 
  private:
   std::optional<std::uint64_t> last_;
   std::uint64_t longest_step_ = 0;
+  std::uint64_t step_ = 0;
+  std::uint64_t earlier_step_ = 0;
   Habit steady_;
+  Habit even_;
 };
 
 /// The packets with one PID.
@@ -199,8 +209,8 @@ class TsValidator final : public RecordValidator {
       stream.has_counted = true;
       return true;
     }
-    // Simple writers never count the packets of their tables.
-    if (!stream.has_counted && !stream.carries_pes && (packet.counter == *last || setting().size)) {
+    // Simple writers never count the packets of their tables, or of their position fixes.
+    if (!stream.has_counted && (packet.counter == *last || (!stream.carries_pes && setting().size))) {
       stream.is_erratic = packet.counter != *last;
       return true;
     }
@@ -234,6 +244,7 @@ class TsValidator final : public RecordValidator {
     if (packet.starts_unit && packet.is_readable && starts_pes(packet.payload)) {
       if (const auto time = pes_time(packet.payload)) {
         misfit += stream.decoding_clock.misfit_of(*time, kClockMask, kStampInterval);
+        misfit += stream.decoding_clock.misfit_of_rate();
       }
     }
     return misfit;
@@ -285,28 +296,28 @@ class TsValidator final : public RecordValidator {
     stop();
   }
 
+  /// Whether zeros follow a last packet that is not itself wiped, as they do where a driver fills up a sector.
+  bool is_filled_up(Bytes rest) {
+    Buffer scratch;
+    const std::uint64_t from = std::max(cluster_start(at()), checked_to_);
+    return !rest.empty() && is_zero(part_of(rest, 0, prefix_bytes_ + kTsHeaderBytes)) &&
+           !is_zero(look_back(from, at() - from, scratch));
+  }
+
   /// `rest` is not a packet.
   void end_packets(Bytes rest) {
-    const std::uint64_t size = setting().size.value_or(0);
-    const bool is_at_size = setting().size && size < at() + prefix_bytes_ + kTsPacketBytes;
     const bool is_across = cluster_start(at() + prefix_bytes_) >= checked_to_ && !rest.empty();
-    Buffer scratch;
-    const Bytes last =
-        look_back(cluster_start(at()),
-                  at() - std::max(cluster_start(at()), at() - std::min(at(), std::uint64_t{kTsPacketBytes})), scratch);
-    const bool is_filled = is_zero(part_of(rest, 0, kTsHeaderBytes)) && !is_uniform(last);
-    if (!has_media()) {
-      fail();
-    } else if (is_at_size || (!is_across && (!setting().size || is_zero(rest)))) {
-      // Dashcams make their files longer than they need, and leave zeros.
+    // Dashcams make their files longer than they need, and leave zeros.
+    const bool is_end =
+        setting().size ? *setting().size < at() + prefix_bytes_ + kTsPacketBytes || (has_media() && is_filled_up(rest))
+                       : !is_across;
+    if (has_media() && is_end) {
       note_unchecked_tail({checked_to_, at()});
       may_end_at(at());
-      stop();
-    } else if (!setting().size && (may_be_whole() || is_filled)) {
+    } else if (has_media() && !setting().size && (may_be_whole() || is_filled_up(rest))) {
       end_unannounced({checked_to_, at()});
-    } else {
-      fail();
     }
+    stop();
   }
 
   void on_cut() override { end_packets({}); }

@@ -45,7 +45,7 @@ class WavValidator final : public TaggedValidator {
   }
 
  private:
-  enum class Phase { riff, chunk, format, ds64, boundary, block, chunk_end };
+  enum class Phase { riff, chunk, format, ds64, boundary, block, chunk_end, appended };
 
   void read_sound(Bytes record) override {
     switch (phase_) {
@@ -63,6 +63,7 @@ class WavValidator final : public TaggedValidator {
       case Phase::boundary: read_boundary(record); break;
       case Phase::block: read_block(record); break;
       case Phase::chunk_end: end_chunk(); break;
+      case Phase::appended: read_appended(record); break;
     }
   }
 
@@ -133,10 +134,11 @@ class WavValidator final : public TaggedValidator {
     has_data_ = true;
     if (length == kRiffNoLength) body_.to = body_.from + long_data_bytes_;
     const std::uint64_t size = setting().size.value_or(kOpenEnd);
-    const bool is_empty = body_.to == body_.from && riff_end_ <= body_.from + kWavLengthSlack;
+    const bool is_empty = body_.to == body_.from;
     const bool is_placeholder = body_.to > size && (length >= kLeastPlaceholder || body_.to <= size + kWavLengthSlack);
     if (is_empty || is_placeholder) {
-      body_.to = std::max(size, body_.from);
+      body_.to =
+          std::max(is_empty && riff_end_ > body_.from + kWavLengthSlack ? std::min(riff_end_, size) : size, body_.from);
       riff_end_ = body_.to;
     }
     if (layout_.frame_bytes() != 0 && layout_.frame_bytes() <= setting().cluster_bytes) {
@@ -207,13 +209,30 @@ class WavValidator final : public TaggedValidator {
       expect_chunk(body_.to);
       return;
     }
-    const bool has_pad = is_odd_ && setting().size.value_or(riff_end_) > body_.to;
-    body_ = {body_.to + (has_pad ? 1 : 0), body_.to + (has_pad ? 1 : 0)};
+    // What is left is too short for a chunk, and mostly the byte after an odd length.
+    std::uint64_t last = std::max(body_.to, std::min(riff_end_, setting().size.value_or(kOpenEnd)));
+    if (is_odd_ && setting().size == body_.to + 1) last = body_.to + 1;
     riff_end_ = 0;
-    if (body_.to > position()) {
+    if (last != body_.to) {
+      body_ = {last, last};
       pass_chunk();
     } else {
-      end_with_tags(body_.to);
+      may_end_at(body_.to);
+      phase_ = Phase::appended;
+      expect_up_to(body_.to, kRiffListHeaderBytes);
+    }
+  }
+
+  /// Taggers append their chunk, and do not always correct the file's length.
+  void read_appended(Bytes header) {
+    const std::string_view name = riff_name(header);
+    const Bytes body = part_of(header, kRiffChunkHeaderBytes);
+    if (((name == "id3 " || name == "ID3 ") && holds(body, 0, "ID3")) || (name == "LIST" && holds(body, 0, "INFO"))) {
+      body_ = {at() + kRiffChunkHeaderBytes, at() + kRiffChunkHeaderBytes + kRiffChunkLength.little(header)};
+      note_unchecked_tail(body_);
+      pass_chunk();
+    } else {
+      end_with_tags(at());
     }
   }
 
