@@ -8,6 +8,7 @@ declare -A groups=(
            libewf-dev libvhdi-dev libvmdk-dev libbfio-dev libqcow-dev libre2-dev libncurses-dev libhowardhinnant-date-dev tzdata"
   [test]="libgtest-dev libgmock-dev python3 python3-pil libjpeg-turbo-progs libtiff-tools mtools dosfstools exfatprogs util-linux mount fdisk zsh fish groff-base
           ffmpeg libheif-examples
+          sox lame twolame flac vorbis-tools opus-tools mkvtoolnix
           sleuthkit ewf-tools qemu-utils jq parallel python3-jsonschema tmux chromium
           zip p7zip-full libarchive-tools qpdf libgsf-bin xz-utils"
   [windows]="g++-mingw-w64-x86-64-posix libz-mingw-w64-dev wine wine64 googletest"

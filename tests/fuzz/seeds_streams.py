@@ -16,7 +16,7 @@ def riff_chunk(name: bytes, body: bytes, pad: bool = True) -> bytes:
 
 def wav_of(samples: bytes, channels: int = 1, before: bytes = b"", after: bytes = b"") -> bytes:
     layout = struct.pack("<HHIIHH", 1, channels, RATE, RATE * 2 * channels, 2 * channels, 16)
-    return riff_chunk(b"RIFF", b"WAVE" + riff_chunk(b"fmt ", layout) + before + riff_chunk(b"data", samples) + after)
+    return riff_chunk(b"RIFF", b"WAVE" + riff_chunk(b"fmt ", layout) + before + riff_chunk(b"data", samples) + after, pad=False)
 
 
 def tune(seed: int, seconds: float) -> bytes:

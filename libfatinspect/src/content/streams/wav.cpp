@@ -211,7 +211,7 @@ class WavValidator final : public TaggedValidator {
     }
     // What is left is too short for a chunk, and mostly the byte after an odd length.
     std::uint64_t last = std::max(body_.to, std::min(riff_end_, setting().size.value_or(kOpenEnd)));
-    if (is_odd_ && setting().size == body_.to + 1) last = body_.to + 1;
+    if ((is_odd_ || last % 2 != 0) && setting().size == body_.to + 1) last = body_.to + 1;
     riff_end_ = 0;
     if (last != body_.to) {
       body_ = {last, last};
