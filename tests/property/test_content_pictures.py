@@ -202,6 +202,12 @@ class OtherPictures(PictureCase):
             with self.subTest(kind=kind, **options):
                 self.assert_damage_shows(*(saved(picture.convert(mode), kind, **options) for picture in (ONE, TWO)), share)
 
+    def test_ruled_lines_in_a_drawing_are_no_seams(self):
+        drawing, rng = Image.new("RGB", (1200, 300), "white"), random.Random(1)
+        for top in range(20, 290, 9):
+            ImageDraw.Draw(drawing).rectangle((rng.randrange(400), top, 1190, top + 3), tuple(rng.randbytes(3)))
+        self.assertLess(probe([saved(drawing, "BMP")], 512)[0]["seam"], FAINT_SEAM)
+
     def test_an_end_that_may_be_padded_is_not_verified(self):
         data = saved(ONE.resize((200, 150)), "TIFF", compression="tiff_lzw", **self.MOVING)
         result = probe([data + NOISE])[0]

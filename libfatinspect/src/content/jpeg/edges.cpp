@@ -79,6 +79,7 @@ void Edges::compare(Plane& plane, std::size_t column, const Edge& top) {
   float activity =
       std::abs(top.slope) + std::abs(above.slope) + (std::abs(top.profile[1]) + std::abs(above.profile[1])) / 4;
   if (has_only_levels_) activity = std::abs(above.profile[0] - plane.above[column + 1].profile[0]);
+  is_repeat_ = is_repeat_ && activity == 0 && top.profile[0] == above.profile[0];
   const float scale = 1 / (activity + plane.rounding);
   const auto step_from = [&](const Edge& edge) {
     return Fit::bin_of(std::abs(top.profile[0] - edge.profile[0] - (top.slope + edge.slope) / 2) * scale);
@@ -99,18 +100,21 @@ void Edges::compare(Plane& plane, std::size_t column, const Edge& top) {
   evidence_ += plane.shapes.judge(bin, Fit::kBins - 1 - bin);
 }
 
-float Edges::end_mcu() {
+void Edges::end_mcu(SeamOdds& odds) {
   // Neighbouring blocks are far from independent, and many share one pixel of the thumbnail.
   constexpr float kEdgeWeight = 0.7F;
   constexpr float kWitnessWeight = 0.15F;
   float evidence = kEdgeWeight * std::exchange(evidence_, 0.0F);
   const float level = std::exchange(brightness_, 0.0F) / static_cast<float>(8 * planes_[0].across * planes_[0].down);
   if (witness_) evidence += kWitnessWeight * witness_->judge(column_, row_, level);
+  // Coarse steps make a photo's sky as flat as a drawing.
+  constexpr float kCoarseStep = 8;
+  const bool is_repeat = std::exchange(is_repeat_, true) && !has_only_levels_ && planes_[0].steps[0] < kCoarseStep;
+  odds.add(evidence, is_repeat);
   if (++column_ == columns_) {
     column_ = 0;
     ++row_;
   }
-  return evidence;
 }
 
 }  // namespace fatinspect::content::jpeg

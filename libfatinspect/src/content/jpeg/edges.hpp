@@ -27,8 +27,8 @@ class Edges {
 
   /// The block at `x` and `y` within the current MCU, still quantised.
   void add_block(std::size_t part, unsigned x, unsigned y, Block& block);
-  /// The log odds that the MCU is foreign.
-  float end_mcu();
+  /// Tells `odds` how well the MCU fits.
+  void end_mcu(SeamOdds& odds);
   [[nodiscard]] float doubt() const { return witness_ ? witness_->doubt() : 0; }
 
  private:
@@ -58,6 +58,7 @@ class Edges {
   std::uint32_t row_ = 0;
   float evidence_ = 0;
   float brightness_ = 0;
+  bool is_repeat_ = true;
   std::optional<Witness> witness_;
   std::shared_ptr<Thumbnail> canvas_;
 };

@@ -105,7 +105,7 @@ class SegmentInspector {
     Picture picture{{cluster_bytes_, span.from, {}}, Picture::Role::thumbnail};
     picture.feed(bytes_of(span), file_);
     report_.work += picture.work();
-    if (!picture.end() || picture.worst_seam() >= kSeam) return nullptr;
+    if (!picture.end()) return nullptr;
     if (picture.proof() >= Proof::decode && picture.worst_seam() < kFaintSeam) {
       std::uint64_t from = span.from;
       for (const Span& gap : picture.unchecked()) {

@@ -110,7 +110,7 @@ void Picture::read_metadata() {
   constexpr float kBrokenThumbnail = kSeam - 1;
   phase_ = Phase::between;
   SegmentReport report;
-  if (role_ == Role::main) report = inspect_segment(file(), segment_, setting().cluster_bytes);
+  if (role_ == Role::main) report = inspect_segment(FileUpTo{file(), position()}, segment_, setting().cluster_bytes);
   add_work(report.work);
   std::ranges::sort(report.checked, {}, &Span::from);
   report.checked.push_back({segment_.to, segment_.to});

@@ -140,7 +140,7 @@ bool Scan::decode_blocks(const Frame& frame, std::size_t end) {
     if (++slot_ == slots_.size()) {
       slot_ = 0;
       ++mcu_;
-      odds_->add(edges_->end_mcu());
+      edges_->end_mcu(*odds_);
     }
   }
   return true;

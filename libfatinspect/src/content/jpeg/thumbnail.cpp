@@ -102,6 +102,8 @@ bool Witness::matches(std::size_t cell_rows, unsigned orientation, Framing frami
 }
 
 void Witness::compare(std::size_t cell_rows) {
+  // With fewer MCUs than this, the cells are too ragged to compare.
+  if (std::min(columns_, rows_) < 2 * kCells) return;
   for (unsigned orientation = 0; orientation < 8; ++orientation) {
     const Framing boxed = letterbox(orientation < 4 ? aspect_ : 1 / aspect_);
     const Framing cropped{1 / boxed.y, 1 / boxed.x};

@@ -12,6 +12,22 @@ inline constexpr std::uint64_t kJudgedBytes = 512;
   return unit - position % unit;
 }
 
+/// The start of a file. A validator's source may hold more than it has taken, which must not change its results.
+class FileUpTo final : public Source {
+ public:
+  FileUpTo(const Source& file, std::uint64_t end) : file_(file), end_(end) {}
+
+  [[nodiscard]] std::uint64_t size() const override { return end_; }
+  [[nodiscard]] Bytes view(std::uint64_t position, std::uint64_t length, Buffer& scratch) const override {
+    if (position >= end_) return {};
+    return file_.view(position, std::min(length, end_ - position), scratch);
+  }
+
+ private:
+  const Source& file_;
+  std::uint64_t end_;
+};
+
 template <typename Derived>
 class Nesting : public Copyable<Derived> {
  protected:

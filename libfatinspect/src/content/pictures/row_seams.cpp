@@ -51,7 +51,7 @@ void RowSeams::end_piece() {
     piece.change = std::abs(piece.tilt);
     usual_change_ += (piece.change - usual_change_) / static_cast<float>(next_ + 1);
   }
-  odds_.add(kWeight * evidence);
+  odds_.add(kWeight * evidence, has_above_ && piece.change == 0);
   above = piece;
   piece_ = {};
   filled_ = 0;

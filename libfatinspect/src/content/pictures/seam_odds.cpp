@@ -76,13 +76,17 @@ void SeamOdds::reach(std::uint64_t position, bool is_boundary) {
     unconfirmed_.push_back({position, piece_});
 }
 
-void SeamOdds::add(float evidence) {
+void SeamOdds::add(float evidence, bool is_repeat) {
   // Drawings and screenshots are full of edges that fall exactly between rows, so their rate is learnt.
   constexpr double kEdgesExpected = 0.5;
   constexpr double kPiecesExpected = 500;
   // Frames and bars run across the whole picture.
   constexpr double kLongEdgeStartsRow = 2e-3;
   constexpr double kLongEdgeStarts = 1e-10;
+  // A sensor's noise leaves few exact repeats. Where there are many, a ruled line may start anywhere.
+  constexpr double kRepeatsInDrawing = 0.3;
+  constexpr double kRuledLineStarts = 1e-3;
+  constexpr std::uint64_t kRowsRemembered = 8;
   constexpr double kLongEdgeGoesOn = 0.998;
   constexpr float kMostEvidence = 3;
   constexpr double kMostOdds = 1e16;
@@ -96,8 +100,9 @@ void SeamOdds::add(float evidence) {
   const double plain = std::max(0.0, 1 - short_edge_ - long_edge_);
   const double onset = plain * (edges_seen_ + kEdgesExpected) / (static_cast<double>(piece_) + kPiecesExpected);
   const double on_short = short_edge_ * edge_goes_on_ + onset;
+  const double long_onset = repeats_ > kRepeatsInDrawing ? plain * kRuledLineStarts : kLongEdgeStarts;
   const double on_long =
-      column_ == 0 ? long_edge_ / 2 + plain * kLongEdgeStartsRow : long_edge_ * kLongEdgeGoesOn + kLongEdgeStarts;
+      column_ == 0 ? long_edge_ / 2 + plain * kLongEdgeStartsRow : long_edge_ * kLongEdgeGoesOn + long_onset;
   const double gain = ratio / (1 + (on_short + on_long) * (ratio - 1));
   const double rise = on_short * gain - short_edge_;
   if (rise > 0 && short_edge_ + rise > 0.5) edges_seen_ += rise;
@@ -105,6 +110,10 @@ void SeamOdds::add(float evidence) {
   long_edge_ = on_long * gain;
   odds_ = piece_ < open_until_ ? std::clamp(odds_ * gain, kLeastOdds, kMostOdds) : 0;
   peak_ = std::max(peak_, odds_);
+  if (piece_ >= row_) {
+    const auto memory = static_cast<double>(std::min(piece_, kRowsRemembered * row_));
+    repeats_ += ((is_repeat ? 1 : kLeastOdds) - repeats_) / memory;
+  }
   ++piece_;
   if (++column_ == row_) column_ = 0;
 }

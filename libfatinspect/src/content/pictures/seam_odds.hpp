@@ -46,8 +46,8 @@ class SeamOdds {
 
   /// All pieces before `position` have been added. Call it at each sector boundary, after reading misfit().
   void reach(std::uint64_t position, bool is_boundary);
-  /// The next piece, with the log odds that it is foreign.
-  void add(float evidence);
+  /// The next piece, with the log odds that it is foreign, and whether it is exactly like the one above.
+  void add(float evidence, bool is_repeat = false);
 
   [[nodiscard]] std::uint64_t boundary() const { return boundary_; }
   [[nodiscard]] float misfit() const;
@@ -70,6 +70,7 @@ class SeamOdds {
   double short_edge_ = 0;
   double long_edge_ = 0;
   double edges_seen_ = 0;
+  double repeats_ = 0;  // their share in the last rows
   std::uint64_t boundary_ = 0;
   std::uint64_t open_until_ = 0;
   double odds_ = 0;

@@ -41,7 +41,7 @@ class Tiff final : public Nesting<Tiff> {
   }
 
   void read_header() {
-    layout_ = tiff::Layout::read(file(), setting().start);
+    layout_ = tiff::Layout::read(arrived(), setting().start);
     if (!layout_) return fail();
     furthest_ = guess_from_ = setting().start + (layout_->is_wide ? 16 : 8);
     add_link(layout_->first, true, true);
@@ -104,6 +104,7 @@ class Tiff final : public Nesting<Tiff> {
     if (worst_seam() < kSeam && place > sure()) confirm(place);
   }
 
+  [[nodiscard]] FileUpTo arrived() const { return {file(), position()}; }
   [[nodiscard]] bool is_outside(std::uint64_t end) const { return setting().size && end > *setting().size; }
 
   void add_link(std::uint64_t offset, bool is_vital, bool is_page) {
@@ -120,9 +121,9 @@ class Tiff final : public Nesting<Tiff> {
   bool read_due_directory() {
     const auto due = std::ranges::find_if(links_, [this](const Link& link) { return link.due <= position(); });
     if (due == links_.end()) return false;
-    due->due = layout_->directory_end(file(), due->position);
+    due->due = layout_->directory_end(arrived(), due->position);
     if (due->due > position()) return true;
-    const std::optional<tiff::Directory> directory = layout_->directory(file(), due->position);
+    const std::optional<tiff::Directory> directory = layout_->directory(arrived(), due->position);
     add_work(due->due - due->position);
     if (directory) {
       for (const tiff::Field& field : directory->fields) {
@@ -151,7 +152,7 @@ class Tiff final : public Nesting<Tiff> {
       if (field.count != 0 && !is_outside(field.value.to)) furthest_ = std::max(furthest_, field.value.to);
       if (!field.is_directory_link()) continue;
       const bool is_page = field.tag == tiff::kSubDirectories;
-      for (const std::uint64_t offset : layout_->numbers(file(), &field, kMostChildren))
+      for (const std::uint64_t offset : layout_->numbers(arrived(), &field, kMostChildren))
         add_link(offset, is_page, is_page);
     }
     if (link.is_page) {
@@ -167,7 +168,7 @@ class Tiff final : public Nesting<Tiff> {
 
   void add_strips(const tiff::Directory& directory) {
     constexpr std::uint64_t kFreeStrips = 1U << 16;
-    std::vector<Strip> strips = tiff::read_strips(file(), *layout_, directory);
+    std::vector<Strip> strips = tiff::read_strips(arrived(), *layout_, directory);
     listed_ += strips.size();
     // The lists of strips are checked as far as the strips are.
     const bool are_decoded =
