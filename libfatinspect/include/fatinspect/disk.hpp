@@ -35,6 +35,8 @@ class Disk {
   explicit Disk(std::shared_ptr<const Image> image, const DiskOptions& options = {});
 
   [[nodiscard]] const Image& image() const { return *image_; }
+  [[nodiscard]] const std::shared_ptr<const Image>& shared_image() const { return image_; }
+  [[nodiscard]] const DiskOptions& options() const { return options_; }
   [[nodiscard]] const PartitionTable& table() const { return table_; }
 
   /// The FAT and exFAT volumes that the options allow. Throws Error if they name a partition that does not exist.

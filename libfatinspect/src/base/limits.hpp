@@ -14,6 +14,9 @@ inline constexpr std::size_t kMbrPartitions = 1024;
 inline constexpr std::uint32_t kGptEntries = 16384;
 inline constexpr std::uint64_t kGptArrayBytes = std::uint64_t{4} << 20;
 inline constexpr std::size_t kVolumes = 128;
+inline constexpr std::size_t kFileTraces = std::size_t{1} << 20;
+inline constexpr std::size_t kSystemTraces = std::size_t{1} << 14;
+inline constexpr std::size_t kInferredGrids = 16;
 
 /// How many bytes a pass over all files may read: files that share clusters could otherwise multiply the image.
 [[nodiscard]] constexpr std::uint64_t content_budget(std::uint64_t image_bytes) {

@@ -15,6 +15,29 @@ constexpr Family::Traits kTraits{.boot_sectors = kRegionSectors,
                                  // Room for the end of one set and the whole of the next, which has at most 256 slots.
                                  .directory_sample_bytes = std::uint64_t{10} << 10};
 
+constexpr std::size_t kLongestSetBytes = 256 * kSlotBytes;
+
+std::size_t set_bytes(Bytes primary) { return (std::size_t{read<kSecondaryCount>(primary)} + 1) * kSlotBytes; }
+
+/// By its type and the byte after it, which leave about one in five hundred of random slots.
+bool is_known_slot(Bytes slot) {
+  constexpr std::uint8_t kDefinedFlags = kAllocationPossible | kNoFatChain;
+  constexpr std::uint8_t kMostSecondaries = 64;  // a name takes up to 17, and vendors add a few
+  constexpr std::uint8_t kMostLabelCharacters = 15;
+  switch (type_of(slot)) {
+    case kFileType: return read<kSecondaryCount>(slot) >= 2 && read<kSecondaryCount>(slot) <= kMostSecondaries;
+    case kLabelType: return read<kCharacterCount>(slot) <= kMostLabelCharacters;
+    case kStreamType:
+    case kNameType:
+    case kVendorExtensionType:
+    case kVendorAllocationType:
+    case kBitmapType:
+    case kUpcaseType:
+    case kGuidType: return read<kFlags>(slot) <= kDefinedFlags;
+    default: return false;
+  }
+}
+
 class ExfatFamily final : public Family {
  public:
   constexpr ExfatFamily() : Family(kTraits) {}
@@ -69,18 +92,43 @@ class ExfatFamily final : public Family {
     return vendor_streams(image, geometry, entry);
   }
 
-  [[nodiscard]] bool may_start_directory_cluster(Bytes /*first_slots*/, const Geometry& /*geometry*/) const override {
-    return true;
+  [[nodiscard]] bool may_start_directory_cluster(Bytes first_slots, const Geometry& /*geometry*/) const override {
+    return is_known_slot(first_slots);
   }
 
   [[nodiscard]] bool holds_directory(Bytes sample, const Geometry& /*geometry*/) const override {
-    // The end of a set from the cluster before, or the root's own entries, may come first.
-    const auto may_lead = [](std::uint8_t type) {
-      return type == kStreamType || type == kNameType || (type >= kBitmapType && type <= kLabelType);
-    };
-    for (std::size_t skipped = 0; sample.size() >= kSlotBytes && skipped < 20 && may_lead(type_of(sample)); ++skipped)
-      sample = sample.subspan(kSlotBytes);
-    return starts_with_sound_set(sample);
+    // The end of a set from the cluster before, what is left of older sets, or the root's own entries may come first.
+    for (; sample.size() >= kSlotBytes && is_known_slot(sample); sample = sample.subspan(kSlotBytes)) {
+      if (starts_with_sound_set(sample)) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool may_continue_directory(Bytes sample, const Geometry& /*geometry*/) const override {
+    while (sample.size() >= kSlotBytes && is_known_slot(sample)) sample = sample.subspan(kSlotBytes);
+    return is_zero(sample);
+  }
+
+  [[nodiscard]] Bytes open_slots(Bytes cluster) const override {
+    for (std::size_t length = kSlotBytes; length <= std::min(cluster.size(), kLongestSetBytes); length += kSlotBytes) {
+      const Bytes rest = cluster.last(length);
+      if ((type_of(rest) & kSecondary) != 0) continue;
+      return type_of(rest) == kFileType && set_bytes(rest) > length ? rest : Bytes{};
+    }
+    return {};
+  }
+
+  [[nodiscard]] std::optional<unsigned> test_seam(Bytes open, Bytes next) const override {
+    constexpr unsigned kChecksumBits = 16;
+    const bool starts_inside_set = (type_of(next) & kSecondary) != 0;
+    if (open.empty() == starts_inside_set) return {};
+    if (open.empty()) return 0;
+    const std::size_t wanted = set_bytes(open) - open.size();
+    if (wanted > next.size()) return 0;
+    Buffer set{open.begin(), open.end()};
+    const Bytes rest = next.first(wanted);
+    set.insert(set.end(), rest.begin(), rest.end());
+    return starts_with_sound_set(set) ? std::optional{kChecksumBits} : std::nullopt;
   }
 
   [[nodiscard]] Structure annotate_slot(Offset offset, Bytes slot, const Geometry& geometry,

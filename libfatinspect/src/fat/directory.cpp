@@ -35,7 +35,9 @@ bool Parser::next(Entry& entry) {
 }
 
 bool Parser::is_noise(Bytes slot) const {
-  if (saw_end_) return !is_plausible_slot(slot, context_.geometry);
+  if (saw_end_)
+    return pending_.empty() ? !is_plausible_slot(slot, context_.geometry)
+                            : !has_plausible_fields(slot, context_.geometry);
   if (slot[0] != kDeletedMark) return false;
   // Early formatters fill unused slots with 0xE5 or 0xF6, and wiping tools leave the mark with zeros after it.
   return !context_.deleted || (slot[1] != ' ' && is_uniform(slot.subspan(1, kName.size)) && !is_long_slot(slot));
@@ -44,8 +46,10 @@ bool Parser::is_noise(Bytes slot) const {
 bool Parser::is_dot(Offset offset, Bytes slot) const {
   if (!holds(slot, 1, kDotName.substr(1)) && !holds(slot, 1, kDotDotName.substr(1))) return false;
   // Once marked as deleted, `.` looks like any name of one letter: only its place tells.
-  return slot[0] == '.' || (slot[0] == kDeletedMark && directory_.deleted &&
-                            offset - context_.geometry.offset_of(directory_.first_cluster) < 2 * kSlotBytes);
+  const bool named_as_dot = !pending_.empty() && pending_.back().units[0] == u'.';
+  const std::uint64_t place = offset - context_.geometry.offset_of(directory_.first_cluster);
+  return slot[0] == '.' || (slot[0] == kDeletedMark && directory_.deleted && !directory_.is_root() &&
+                            place < (named_as_dot ? kDotEntriesBytes : 2 * kSlotBytes));
 }
 
 bool Parser::decode(Offset offset, Bytes slot, Entry& entry) {

@@ -19,6 +19,51 @@ constexpr Family::Traits kTraits{.boot_sectors = 1,
                                  // Every slot is tested, and this many are proof enough in the largest of clusters.
                                  .directory_sample_bytes = std::uint64_t{64} << 10};
 
+/// The entries of `sample` whose names are legal or have a long name. Absent if anything in it is no slot.
+std::optional<std::size_t> count_vouched_slots(Bytes sample, const Geometry& geometry) {
+  std::size_t entries = 0;
+  bool after_long_slot = false;
+  // The long name of the first entry may stand in the cluster before.
+  for (bool is_first = true; sample.size() >= kSlotBytes && sample[0] != kEndMark; is_first = false) {
+    if (!has_plausible_fields(sample, geometry)) return {};
+    if (!is_long_slot(sample)) {
+      const bool is_vouched = after_long_slot || is_plausible_slot(sample, geometry);
+      if (!is_vouched && !is_first) return {};
+      entries += is_vouched ? 1U : 0U;
+    }
+    after_long_slot = is_long_slot(sample);
+    sample = sample.subspan(kSlotBytes);
+  }
+  // A name of twenty slots can fill a small cluster.
+  if (sample.empty() && after_long_slot) ++entries;
+  return is_zero(sample) ? std::optional{entries} : std::nullopt;
+}
+
+/// Whether `next` starts with the rest of the long name that `open` ends with, as for Family::test_seam().
+std::optional<unsigned> test_name_across(Bytes open, Bytes next) {
+  constexpr unsigned kChecksumBits = 8;
+  std::vector<LongSlot> slots{{0, open.last(kSlotBytes)}};
+  const std::uint8_t checksum = slots.back().checksum;
+  for (; next.size() >= kSlotBytes && is_long_slot(next); next = next.subspan(kSlotBytes)) {
+    slots.emplace_back(0, next);
+    if (slots.back().checksum != checksum || slots.size() > kMostLongSlots) return {};
+  }
+  if (next.size() < kSlotBytes) return kChecksumBits;
+  const ShortName name = short_name_of(next);
+  if (name[0] != kDeletedMark) return checksum_of(name) == checksum ? std::optional{kChecksumBits} : std::nullopt;
+  for (Bytes earlier = open.first(open.size() - kSlotBytes); !earlier.empty();
+       earlier = earlier.first(earlier.size() - kSlotBytes)) {
+    slots.emplace(slots.begin(), 0, earlier.last(kSlotBytes));
+  }
+  const bool shares_checksum = slots.size() * kSlotBytes > open.size();
+  std::u16string units;
+  join_units(LongSlots{slots}.last(std::max(count_ordered(slots), std::max<std::size_t>(count_deleted(slots), 1))),
+             units);
+  if (!fitting_first_byte(name, checksum, units)) return {};
+  // Nearly any first byte fits a name that starts outside ASCII.
+  return shares_checksum || units.front() < 0x80 ? kChecksumBits : 1U;
+}
+
 class FatFamily final : public Family {
  public:
   constexpr FatFamily() : Family(kTraits) {}
@@ -96,18 +141,29 @@ class FatFamily final : public Family {
   }
 
   [[nodiscard]] bool may_start_directory_cluster(Bytes first_slots, const Geometry& geometry) const override {
-    return is_plausible_slot(first_slots, geometry) || read_dot_entries(first_slots, geometry.type).has_value();
+    return has_plausible_fields(first_slots, geometry) || read_dot_entries(first_slots, geometry.type).has_value();
   }
 
   [[nodiscard]] bool holds_directory(Bytes sample, const Geometry& geometry) const override {
-    if (read_dot_entries(sample, geometry.type)) return true;
-    std::size_t entries = 0;
-    for (; sample.size() >= kSlotBytes && sample[0] != kEndMark; sample = sample.subspan(kSlotBytes)) {
-      if (!is_plausible_slot(sample, geometry)) return false;
-      entries += is_long_slot(sample) ? 0U : 1U;
-    }
-    // A name of twenty slots can fill a small cluster.
-    return (entries != 0 || sample.empty()) && is_zero(sample);
+    return read_dot_entries(sample, geometry.type) || count_vouched_slots(sample, geometry).value_or(0) != 0;
+  }
+
+  [[nodiscard]] bool may_continue_directory(Bytes sample, const Geometry& geometry) const override {
+    return count_vouched_slots(sample, geometry).has_value();
+  }
+
+  [[nodiscard]] Bytes open_slots(Bytes cluster) const override {
+    std::size_t length = 0;
+    while (length < std::min(cluster.size(), kMostLongSlots * kSlotBytes) &&
+           is_long_slot(cluster.last(length + kSlotBytes)))
+      length += kSlotBytes;
+    return cluster.last(length);
+  }
+
+  [[nodiscard]] std::optional<unsigned> test_seam(Bytes open, Bytes next) const override {
+    if (!open.empty()) return test_name_across(open, next);
+    const bool starts_inside_name = is_long_slot(next) && next[0] != kDeletedMark && (next[0] & kLastPart) == 0;
+    return starts_inside_name ? std::nullopt : std::optional{0U};
   }
 
   [[nodiscard]] Structure annotate_slot(Offset offset, Bytes slot, const Geometry& geometry,

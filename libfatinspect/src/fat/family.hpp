@@ -71,10 +71,16 @@ class Family {
   /// The streams, other than the file's own, that the slots of `entry` allocate.
   [[nodiscard]] virtual std::vector<Entry> extra_streams(const Image& image, const Geometry& geometry,
                                                          const Entry& entry) const = 0;
-  /// A quick test of the first two slots of a cluster, which spares most clusters holds_directory().
+  /// A quick test of the first slots of a cluster, which spares most clusters the two that follow.
   [[nodiscard]] virtual bool may_start_directory_cluster(Bytes first_slots, const Geometry& geometry) const = 0;
   /// Whether `sample`, from the start of a cluster, is a directory's. Noise does not pass.
   [[nodiscard]] virtual bool holds_directory(Bytes sample, const Geometry& geometry) const = 0;
+  /// A weaker test, which the end of an entry from the cluster before passes with nothing after it.
+  [[nodiscard]] virtual bool may_continue_directory(Bytes sample, const Geometry& geometry) const = 0;
+  /// The slots at the end of a full cluster whose entry goes on in the next one.
+  [[nodiscard]] virtual Bytes open_slots(Bytes cluster) const = 0;
+  /// How many bits of checksum agree that `next` goes on from `open`, which may be empty. Absent if it does not.
+  [[nodiscard]] virtual std::optional<unsigned> test_seam(Bytes open, Bytes next) const = 0;
   [[nodiscard]] virtual Structure annotate_slot(Offset offset, Bytes slot, const Geometry& geometry,
                                                 const CodePage& code_page) const = 0;
   /// Notes in `slots` whether the checksums that tie the two or more slots of `set` together hold. `upcase` is empty

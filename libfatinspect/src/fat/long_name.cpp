@@ -13,6 +13,18 @@ std::uint8_t alias_byte(char16_t unit) {
   return is_legal_short_byte(upper) ? upper : '_';
 }
 
+/// Whether `name` can't be an alias at all. Android fills it with arbitrary bytes, and only beside a long name.
+bool is_arbitrary(const ShortName& name, std::u16string_view long_name) {
+  const Bytes rest = Bytes{name}.subspan(1);
+  if (std::ranges::any_of(rest, [](std::uint8_t byte) { return byte < ' '; })) return true;
+  const bool is_plain = std::ranges::all_of(long_name, [](char16_t unit) { return unit < 0x80; });
+  const auto is_odd = [](std::uint8_t byte) {
+    return byte >= 0x80 || (!is_legal_short_byte(byte) && (byte < 'a' || byte > 'z'));
+  };
+  // One odd byte can be a name made without long names, which came to stand after another's stale slots.
+  return is_plain && std::ranges::count_if(rest, is_odd) > 1 && has_extension_of(name, long_name);
+}
+
 }  // namespace
 
 LongSlot::LongSlot(Offset at, Bytes slot)
@@ -62,6 +74,7 @@ std::optional<std::uint8_t> fitting_first_byte(const ShortName& name, std::uint8
   const std::uint8_t byte = first_byte_for(name, checksum);
   const std::size_t start = long_name.find_first_not_of(u". ");
   if (start == std::u16string_view::npos) return {};
+  if (byte != kEndMark && byte != kDeletedMark && is_arbitrary(name, long_name)) return byte;
   if (long_name[start] < 0x80) {
     // macOS keeps the place of a leading dot as an underscore.
     const bool fits = byte == alias_byte(long_name[start]) || (start > 0 && byte == '_');

@@ -42,10 +42,13 @@ std::uint8_t first_byte_for(ShortName name, std::uint8_t checksum) {
 }
 
 bool is_plausible_slot(Bytes slot, const Geometry& geometry) {
+  return has_plausible_fields(slot, geometry) && (is_long_slot(slot) || is_plausible_name(short_name_of(slot)));
+}
+
+bool has_plausible_fields(Bytes slot, const Geometry& geometry) {
   if (is_long_slot(slot)) return is_plausible_long_slot(slot);
   const std::uint8_t attributes = read<kAttr>(slot);
-  if ((attributes & 0xC0) != 0 || (read<kNtRes>(slot) & ~0x18) != 0 || !is_plausible_name(short_name_of(slot)))
-    return false;
+  if ((attributes & 0xC0) != 0 || (read<kNtRes>(slot) & ~0x18) != 0) return false;
   if (!dos_time(read<kWrtDate>(slot), read<kWrtTime>(slot))) return false;
   if (read<kCrtDate>(slot) != 0 && !created_of(slot)) return false;
   if (read<kLstAccDate>(slot) != 0 && !dos_date(read<kLstAccDate>(slot))) return false;
@@ -58,8 +61,13 @@ bool is_plausible_slot(Bytes slot, const Geometry& geometry) {
 }
 
 std::optional<DotEntries> read_dot_entries(Bytes start, FatType type) {
+  const auto skip_long_slot = [](Bytes slots) {
+    return slots.size() >= kSlotBytes && is_long_slot(slots) ? slots.subspan(kSlotBytes) : slots;
+  };
+  start = skip_long_slot(start);
   if (start.size() < 2 * kSlotBytes) return {};
-  const Bytes second = start.subspan(kSlotBytes);
+  const Bytes second = skip_long_slot(start.subspan(kSlotBytes));
+  if (second.size() < kSlotBytes) return {};
   // Some drivers mark the dot entries as deleted along with the rest.
   const auto is_dot = [](Bytes slot, std::string_view name) {
     return (slot[0] == '.' || slot[0] == kDeletedMark) && holds(slot, 1, name.substr(1)) &&

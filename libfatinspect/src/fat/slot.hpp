@@ -58,12 +58,18 @@ using ShortName = std::array<std::uint8_t, kName.size>;
 /// A strict test, for slots outside any known directory: random bytes pass it less than once in a million.
 [[nodiscard]] bool is_plausible_slot(Bytes slot, const Geometry& geometry);
 
-/// The first two slots of a subdirectory.
+/// The same without the test of a short name, for which a long name has to vouch: Android writes arbitrary bytes.
+[[nodiscard]] bool has_plausible_fields(Bytes slot, const Geometry& geometry);
+
+/// The first two entries of a subdirectory.
 struct DotEntries {
   Cluster self;
   Cluster parent;  ///< 0 for the root
   std::optional<Timestamp> created;
 };
+
+/// Enough for `.` and `..`, though some libraries put a long-name slot before each.
+inline constexpr std::size_t kDotEntriesBytes = 128;
 
 /// Absent unless `bytes` start with `.` and `..`.
 [[nodiscard]] std::optional<DotEntries> read_dot_entries(Bytes start, FatType type);

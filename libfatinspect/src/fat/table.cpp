@@ -49,6 +49,7 @@ Extent entries_extent(const Geometry& geometry, unsigned copy, Run range) {
 }
 
 unsigned copy_at(const Geometry& geometry, Offset at) {
+  if (geometry.fat_sectors == 0) return 0;
   return static_cast<unsigned>((at - geometry.fat_area(0).offset) / geometry.fat_area(0).length);
 }
 

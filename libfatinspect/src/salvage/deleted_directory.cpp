@@ -10,6 +10,8 @@
 namespace fatinspect {
 namespace {
 
+constexpr std::uint64_t kLargestFatDirectory = 65536 * kSlotBytes;
+
 DirectoryClaims collect_claims(const Volume& volume) {
   DirectoryClaims claims;
   const ParseContext context{.image = volume.image(), .geometry = volume.geometry(), .deleted = true};
@@ -30,19 +32,13 @@ DirectoryClaims collect_claims(const Volume& volume) {
 bool has_rival(const Volume& volume, const Entry& directory, Cluster cluster,
                const std::function<bool(const Timestamp&)>& is_better) {
   constexpr std::size_t kMostRivals = 64;
-  const auto& claims = volume.state().directory_claims.get([&] { return collect_claims(volume); }).by_first_cluster;
+  const auto& claims = directory_claims(volume).by_first_cluster;
   auto [rival, end] = claims.equal_range(cluster.number);
   for (std::size_t count = 0; rival != end && count < kMostRivals; ++rival, ++count) {
     const DirectoryClaims::Claim& claim = rival->second;
     if (claim.id != directory.id && (!claim.deleted || (claim.created && is_better(*claim.created)))) return true;
   }
   return false;
-}
-
-std::optional<fat::DotEntries> dots_at(const Volume& volume, Cluster cluster) {
-  Buffer scratch;
-  return fat::read_dot_entries(volume.image().view({volume.geometry().offset_of(cluster), 2 * kSlotBytes}, scratch),
-                               volume.geometry().type);
 }
 
 bool starts_fat_directory(const Volume& volume, const Entry& directory, Cluster cluster) {
@@ -64,6 +60,10 @@ bool starts_fat_directory(const Volume& volume, const Entry& directory, Cluster 
 
 }  // namespace
 
+const DirectoryClaims& directory_claims(const Volume& volume) {
+  return volume.state().directory_claims.get([&] { return collect_claims(volume); });
+}
+
 std::vector<Cluster> possible_first_clusters(const Geometry& geometry, const Entry& entry) {
   const bool may_be_cleared =
       geometry.type == FatType::fat32 && entry.first_cluster.number < kHighWordStep && !is_orphan_root(entry);
@@ -76,44 +76,90 @@ std::vector<Cluster> possible_first_clusters(const Geometry& geometry, const Ent
   return clusters;
 }
 
+std::vector<Cluster> possible_first_clusters(const Volume& volume, const Entry& entry) {
+  std::vector<Cluster> clusters = possible_first_clusters(volume.geometry(), entry);
+  if (clusters.empty() || clusters.back() == entry.first_cluster || entry.slots.empty()) return clusters;
+  if (volume.image().read({entry.slots.back(), 1}).front() == fat::kDeletedMark) return clusters;
+  std::erase_if(clusters, [&](Cluster cluster) { return cluster != entry.first_cluster; });
+  return clusters;
+}
+
 Runs DeletedDirectories::take_clusters_of(const Entry& directory) {
-  Runs clusters = volume_.state().is_exfat() ? find_on_exfat(directory) : find_on_fat(directory);
+  Runs clusters;
+  if (directory.is_root()) {
+    clusters = find_root();
+  } else if (volume_.state().is_exfat()) {
+    clusters = find_on_exfat(directory);
+  } else {
+    clusters = find_on_fat(directory);
+  }
   for (const Run& run : clusters) taken_.insert(run);
   return clusters;
 }
 
+Runs DeletedDirectories::find_root() {
+  const Geometry& geometry = volume_.geometry();
+  const Cluster first = geometry.root_cluster;
+  if (!geometry.clusters().contains(first) || taken_.contains(first)) return {};
+  if (!looks_like_directory(volume_, first) || dots_at(volume_, first)) return {};
+  Runs clusters{{first, 1}};
+  continuations_.extend(clusters, geometry.clusters_for(limits::kDirectoryBytes), taken_);
+  return clusters;
+}
+
 Runs DeletedDirectories::find_on_fat(const Entry& directory) {
-  for (const Cluster first : possible_first_clusters(volume_.geometry(), directory)) {
+  const Geometry& geometry = volume_.geometry();
+  for (const Cluster first : possible_first_clusters(geometry, directory)) {
     if (taken_.contains(first) || !(is_orphan_root(directory) || starts_fat_directory(volume_, directory, first)))
       continue;
-    if (state_of(volume_, first) != ClusterState::used) return continuations_.follow(first, taken_);
-    // The volume was pulled out before the chain was freed.
-    auto table = volume_.state().fat_reader();
-    return fat::trace(table, first,
-                      {.most = volume_.geometry().clusters_for(limits::kDirectoryBytes), .taken = &taken_})
-        .chain.runs;
+    Runs clusters{{first, 1}};
+    if (state_of(volume_, first) == ClusterState::used) {
+      // The volume was pulled out before the chain was freed.
+      auto table = volume_.state().fat_reader();
+      return fat::trace(table, first, {.most = geometry.clusters_for(limits::kDirectoryBytes), .taken = &taken_})
+          .chain.runs;
+    }
+    continuations_.extend(clusters, geometry.clusters_for(kLargestFatDirectory), taken_);
+    return clusters;
   }
   return {};
 }
 
 Runs DeletedDirectories::find_on_exfat(const Entry& directory) {
+  const Geometry& geometry = volume_.geometry();
   const Cluster first = directory.first_cluster;
-  if (!volume_.geometry().clusters().contains(first) || taken_.contains(first)) return {};
-  if (is_orphan_root(directory)) return {{first, 1}};
+  if (!geometry.clusters().contains(first) || taken_.contains(first)) return {};
+  if (is_orphan_root(directory)) {
+    Runs clusters{{first, 1}};
+    continuations_.extend(clusters, geometry.clusters_for(limits::kDirectoryBytes), taken_);
+    return clusters;
+  }
   const auto is_newer = [&](const Timestamp& created) {
     return directory.created && unix_seconds(created) > unix_seconds(*directory.created);
   };
   if (has_rival(volume_, directory, first, is_newer)) return {};
+  // A bit that was never cleared does not make a cluster anyone's.
+  const auto is_available = [&](Cluster cluster) {
+    return !taken_.contains(cluster) && !volume_.state().foreign.contains(geometry.offset_of(cluster)) &&
+           (state_of(volume_, cluster) == ClusterState::free || !owned_clusters(volume_).contains(cluster));
+  };
   auto table = volume_.state().fat_reader();
   const std::uint64_t most =
-      volume_.geometry().clusters_for(std::min({directory.size, limits::kDirectoryBytes, volume_.image().size()}));
+      geometry.clusters_for(std::min({directory.size, limits::kDirectoryBytes, volume_.image().size()}));
   Runs clusters;
-  for (const Run& run : trace_entry(table, directory, {.most = most}).chain.runs) {
-    for (Cluster cluster = run.first; run.contains(cluster); ++cluster.number) {
-      if (taken_.contains(cluster) || state_of(volume_, cluster) != ClusterState::free) return clusters;
-      append(clusters, {cluster, 1});
+  const auto take_chain = [&] {
+    for (const Run& run : trace_entry(table, directory, {.most = most}).chain.runs) {
+      for (Cluster cluster = run.first; run.contains(cluster); ++cluster.number) {
+        if (!is_available(cluster)) return;
+        // A later file may have left its own links in the FAT.
+        if (!directory.contiguous && cluster != first && !looks_like_directory_part(volume_, cluster)) return;
+        append(clusters, {cluster, 1});
+      }
     }
-  }
+  };
+  take_chain();
+  // Some drivers zero the chain, and so does a format.
+  if (!directory.contiguous) continuations_.extend(clusters, most, taken_);
   return clusters;
 }
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "salvage/directory_clusters.hpp"
+#include "salvage/directory_index.hpp"
 
 namespace fatinspect {
 
@@ -18,8 +18,14 @@ struct DirectoryClaims {
   std::multimap<std::uint32_t, Claim> by_first_cluster;
 };
 
+/// Gathered when first asked for.
+[[nodiscard]] const DirectoryClaims& directory_claims(const Volume& volume);
+
 /// The clusters at which a deleted entry may start: Windows clears the high word on FAT32.
 [[nodiscard]] std::vector<Cluster> possible_first_clusters(const Geometry& geometry, const Entry& entry);
+
+/// The same, but it reads the slot: an entry that was never marked as deleted has its high word still.
+[[nodiscard]] std::vector<Cluster> possible_first_clusters(const Volume& volume, const Entry& entry);
 
 /// Gives each cluster to one directory only.
 class DeletedDirectories {
@@ -32,6 +38,7 @@ class DeletedDirectories {
   [[nodiscard]] const RunSet& taken() const { return taken_; }
 
  private:
+  [[nodiscard]] Runs find_root();
   [[nodiscard]] Runs find_on_fat(const Entry& directory);
   [[nodiscard]] Runs find_on_exfat(const Entry& directory);
 

@@ -1,6 +1,7 @@
-// Recognising directory clusters by their content, where no chain leads to them.
+// Recognising directory clusters by their content, where no chain leads to them, and rating which follows which.
 #pragma once
 
+#include "fat/slot.hpp"
 #include "volume/state.hpp"
 
 namespace fatinspect {
@@ -11,19 +12,42 @@ inline constexpr std::uint32_t kHighWordStep = 0x10000;
 /// Whether `cluster` holds nothing but plausible slots, at least one of them an entry. Noise does not pass.
 [[nodiscard]] bool looks_like_directory(const Volume& volume, Cluster cluster);
 
-/// Finds the later clusters of deleted FAT directories, whose chains are gone.
-class ContinuationFinder {
- public:
-  explicit ContinuationFinder(const Volume& volume);
+/// The same, but the end of an entry that began in another cluster is enough.
+[[nodiscard]] bool looks_like_directory_part(const Volume& volume, Cluster cluster);
 
-  /// `first`, and the clusters that follow it in its directory. None of them is in `taken`.
-  [[nodiscard]] Runs follow(Cluster first, const RunSet& taken);
+/// The `.` and `..` that `cluster` starts with, in a family that has them.
+[[nodiscard]] std::optional<fat::DotEntries> dots_at(const Volume& volume, Cluster cluster);
 
- private:
-  [[nodiscard]] std::optional<Cluster> next_after(Cluster cluster, const RunSet& taken, const RunSet& own);
+/// What the two ends of a directory cluster say about its neighbours.
+struct DirectoryCluster {
+  /// An entry at one end.
+  struct Edge {
+    std::optional<std::int64_t> time;
+    std::optional<std::uint64_t> number;  ///< that its name ends in, as in IMG_0042.JPG
+    Run data;                             ///< of the nearest entry that has any, as stored, and as if in one piece
+  };
 
-  const Volume& volume_;
-  std::uint64_t looks_left_;
+  Cluster cluster;
+  std::optional<fat::DotEntries> dots;
+  bool is_full = false;
+  Edge first;
+  Edge last;
+  Buffer open_slots;
+  /// Where the next cluster is to be expected, the likeliest first.
+  std::vector<Cluster> places;
+  std::vector<Cluster> subdirectories;
 };
+
+[[nodiscard]] DirectoryCluster read_directory_cluster(const Volume& volume, Cluster cluster);
+
+struct Continuation {
+  /// In bits of surprise, so lower is better.
+  double rating = 0;
+  unsigned checksum_bits = 0;  ///< of an entry that runs across
+};
+
+/// How well `next` goes on from `full`. `distance` counts the free clusters from one of the places to it.
+[[nodiscard]] Continuation rate_continuation(const Volume& volume, const DirectoryCluster& full,
+                                             const DirectoryCluster& next, std::uint64_t distance);
 
 }  // namespace fatinspect

@@ -41,10 +41,6 @@ constexpr auto kFloppies = std::to_array<Floppy>({
     {0xFE, 1232, 1024, 1, 192, 2},
 });
 
-bool starts_like_fat(Bytes sector) {
-  return (sector[0] == 0xF0 || sector[0] >= 0xF8) && sector[1] == 0xFF && sector[2] == 0xFF && !is_uniform(sector);
-}
-
 /// Where the FAT that starts at `first` ends, and how many copies there are.
 std::optional<std::pair<std::uint64_t, std::uint32_t>> measure_fats(const Image& image, Extent site, Offset first,
                                                                     std::uint32_t sector_bytes) {
@@ -127,6 +123,10 @@ class FatSearch {
 
 }  // namespace
 
+bool starts_like_fat(Bytes sector) {
+  return (sector[0] == 0xF0 || sector[0] >= 0xF8) && sector[1] == 0xFF && sector[2] == 0xFF && !is_uniform(sector);
+}
+
 std::optional<Offset> find_sector(const Image& image, Extent range, std::uint32_t step,
                                   const std::function<bool(Offset, Bytes)>& test) {
   constexpr std::uint64_t kWindow = std::uint64_t{256} << 10;
@@ -155,7 +155,7 @@ Support support_for(const Image& image, const Geometry& geometry) {
     if ((read<fat::kAttr>(slot) & attribute::kDirectory) != 0) {
       if (support.directories == kEnough) continue;
       const auto dots =
-          fat::read_dot_entries(image.view({geometry.offset_of(first), 2 * kSlotBytes}, scratch), geometry.type);
+          fat::read_dot_entries(image.view({geometry.offset_of(first), fat::kDotEntriesBytes}, scratch), geometry.type);
       ++support.directories;
       support.dot_entries += dots && dots->self == first ? 1U : 0U;
     } else if (const std::uint64_t needed = geometry.clusters_for(read<fat::kFileSize>(slot));

@@ -23,6 +23,8 @@ struct Support {
 /// The standard floppy format with this size and the media byte of the FAT, as DOS 1 would take it.
 [[nodiscard]] std::optional<fat::Bpb> floppy_format(const Image& image, Extent site);
 
+[[nodiscard]] bool starts_like_fat(Bytes sector);
+
 /// The first sector of `site` that starts like a FAT, unless another volume's boot sector comes before it.
 [[nodiscard]] std::optional<Offset> find_first_fat(const Image& image, Extent site, std::uint32_t sector_bytes);
 

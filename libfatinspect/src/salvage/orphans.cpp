@@ -3,94 +3,70 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <set>
+#include <tuple>
 
-#include "fat/slot.hpp"
-#include "salvage/directory_clusters.hpp"
-#include "volume/walker.hpp"
+#include "salvage/directory_index.hpp"
 
 namespace fatinspect {
 namespace {
 
-struct Candidate {
-  std::optional<fat::DotEntries> dots;
-  bool is_listed = false;
-};
-
-using Candidates = std::map<std::uint32_t, Candidate>;
-
-Candidates scan(const Volume& volume, const std::function<bool(Cluster)>& seen) {
-  const Geometry& geometry = volume.geometry();
-  const Image& image = volume.image();
-  RunSet owned;
-  auto table = volume.state().fat_reader();
-  for_each_owner(volume, [&](const Entry& entry) {
-    (void)trace_entry(table, entry, {.taken = &owned});
-    return true;
-  });
-  Candidates candidates;
-  for_each_filled_cluster(volume, owned.missing(geometry.clusters()), [&](Cluster cluster) {
-    if (seen(cluster) || !looks_like_directory(volume, cluster)) return;
-    const auto dots =
-        !volume.state().family().traits().has_dot_entries
-            ? std::nullopt
-            : fat::read_dot_entries(image.read({geometry.offset_of(cluster), 2 * kSlotBytes}), geometry.type);
-    // A directory that names another cluster as its own belongs to an image file, or to an earlier geometry.
-    if (!dots || dots->self == cluster || dots->self.number == (cluster.number & 0xFFFF))
-      candidates[cluster.number] = {dots};
-  });
-  return candidates;
-}
-
-Entry entry_for(const Geometry& geometry, Cluster cluster, const Candidate& candidate) {
-  const bool is_fragment = !candidate.dots && family_of(geometry.type).traits().has_dot_entries;
-  const std::string name = fmt::format("{}-{}", is_fragment ? "fragment" : "dir", cluster.number);
-  return {.id = EntryId{geometry.offset_of(cluster) - geometry.offset + 1},
-          .name = name,
-          .path = fmt::format("{}/{}", kOrphanFolder, name),
-          .kind = EntryKind::dir,
-          .attributes = attribute::kDirectory,
-          .first_cluster = cluster,
-          .created = candidate.dots ? candidate.dots->created : std::nullopt,
-          .deleted = true,
-          .orphan = true};
+std::string orphan_name(const Volume& volume, const DirectoryCluster& content) {
+  const bool is_fragment = !content.dots && volume.state().family().traits().has_dot_entries;
+  return fmt::format("{}-{}", is_fragment ? "fragment" : "dir", content.cluster.number);
 }
 
 /// Nests an orphan under the one that its `..` names, whose entry for it is gone.
-void nest(const Geometry& geometry, const Candidates& candidates, Entry& entry) {
+std::string orphan_path(const Volume& volume, const DirectoryCluster& content,
+                        const std::function<bool(Cluster)>& seen) {
   constexpr std::size_t kDeepest = 32;
-  std::set<std::uint32_t> passed{entry.first_cluster.number};
-  std::string path = entry.name;
-  for (auto at = candidates.find(entry.first_cluster.number); at->second.dots && passed.size() < kDeepest;) {
-    at = candidates.find(at->second.dots->parent.number);
-    if (at == candidates.end() || !at->second.dots || !passed.insert(at->first).second) break;
-    path = fmt::format("{}/{}", entry_for(geometry, Cluster{at->first}, at->second).name, path);
+  const auto& nodes = directory_index(volume).nodes();
+  std::set<std::uint32_t> passed{content.cluster.number};
+  std::string path = orphan_name(volume, content);
+  for (auto dots = content.dots; dots && passed.size() < kDeepest;) {
+    const auto parent = nodes.find(dots->parent.number);
+    if (parent == nodes.end() || seen(dots->parent) || !passed.insert(parent->first).second) break;
+    dots = parent->second.content.dots;
+    if (dots) path = fmt::format("{}/{}", orphan_name(volume, parent->second.content), path);
   }
-  entry.path = fmt::format("{}/{}", kOrphanFolder, path);
+  return fmt::format("{}/{}", kOrphanFolder, path);
+}
+
+Entry orphan_entry(const Volume& volume, const DirectoryCluster& content, const std::function<bool(Cluster)>& seen) {
+  const Geometry& geometry = volume.geometry();
+  return {.id = EntryId{geometry.offset_of(content.cluster) - geometry.offset + 1},
+          .name = orphan_name(volume, content),
+          .path = orphan_path(volume, content, seen),
+          .kind = EntryKind::dir,
+          .attributes = attribute::kDirectory,
+          .first_cluster = content.cluster,
+          .created = content.dots ? content.dots->created : std::nullopt,
+          .deleted = true,
+          .orphan = true};
 }
 
 }  // namespace
 
 std::vector<Entry> find_orphans(const Volume& volume, const std::function<bool(Cluster)>& seen) {
-  const Geometry& geometry = volume.geometry();
-  Candidates candidates = scan(volume, seen);
-  const ParseContext context{.image = volume.image(), .geometry = geometry, .deleted = true};
-  std::vector<Entry> orphans;
-  for (const auto& [number, candidate] : candidates) {
-    orphans.push_back(entry_for(geometry, Cluster{number}, candidate));
-    const auto parser = make_parser(context, orphans.back(), {geometry.extent_of({Cluster{number}, 1})});
-    for (Entry child; parser->next(child);) {
-      const auto listed = candidates.find(child.first_cluster.number);
-      if (child.kind == EntryKind::dir && !child.dot && listed != candidates.end()) listed->second.is_listed = true;
+  const auto& nodes = directory_index(volume).nodes();
+  // Beginnings of directories first, so that they can take their later clusters with them.
+  using Order = std::tuple<bool, std::size_t, bool, std::uint32_t>;
+  std::vector<Order> order;
+  for (const auto& [number, first] : nodes) {
+    if (first.has_previous) continue;
+    std::size_t position = 0;
+    for (std::optional at{first.content.cluster}; at; at = nodes.at(at->number).next) {
+      const DirectoryIndex::Node& node = nodes.at(at->number);
+      // One that holds no whole entry counts if the cluster after it finishes one.
+      if (seen(*at) || (!node.stands_alone && !node.next)) continue;
+      order.emplace_back(first.is_listed && !seen(first.content.cluster), position++, !node.content.dots, at->number);
     }
   }
-  for (Entry& orphan : orphans) nest(geometry, candidates, orphan);
-  // Beginnings of directories first, so that they can take their later clusters with them.
-  std::ranges::stable_sort(orphans, {}, [&](const Entry& orphan) {
-    const Candidate& candidate = candidates.at(orphan.first_cluster.number);
-    return std::pair{candidate.is_listed, !candidate.dots};
-  });
+  std::ranges::sort(order);
+  std::vector<Entry> orphans;
+  orphans.reserve(order.size());
+  for (const Order& each : order)
+    orphans.push_back(orphan_entry(volume, nodes.at(std::get<std::uint32_t>(each)).content, seen));
   return orphans;
 }
 

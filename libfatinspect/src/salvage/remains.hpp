@@ -17,7 +17,7 @@ struct Remains {
   Volume volume;
   State state = State::sound;
   std::size_t place = 0;  ///< counts the disk's volumes from 0; an earlier one has the place of its successor
-  std::string note;       ///< a sentence on what was inferred and from what; empty if sound
+  std::string note;       ///< a sentence on what was inferred and from what; empty if sound, unless a limit was reached
 };
 
 /// In the order of the disk, each present volume before its earlier ones. Never throws for damage.

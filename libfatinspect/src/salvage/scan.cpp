@@ -1,4 +1,5 @@
-// Finding volumes that no table points to.
+#include "salvage/scan.hpp"
+
 #include <map>
 
 #include "exfat/boot.hpp"
@@ -8,7 +9,6 @@
 #include "salvage/reading.hpp"
 
 namespace fatinspect {
-namespace {
 
 bool may_be_boot_sector(Bytes sector) {
   return exfat::has_name(sector) ||
@@ -16,7 +16,6 @@ bool may_be_boot_sector(Bytes sector) {
           read<fat::kNumFats>(sector) != 0 && read<fat::kRsvdSecCnt>(sector) != 0);
 }
 
-/// The volume that the boot sector at `at` belongs to. A copy in a file, or boot code, leads to no FAT and has no twin.
 std::optional<Geometry> volume_of(const Image& image, Offset at) {
   const auto as_main = read_one_boot(image, at, at).geometry;
   if (!as_main || is_confirmed(image, *as_main)) return as_main;
@@ -28,8 +27,6 @@ std::optional<Geometry> volume_of(const Image& image, Offset at) {
   }
   return read_one_boot(image, at, at + distance).geometry == as_main ? as_main : std::nullopt;
 }
-
-}  // namespace
 
 std::vector<VolumeSite> Disk::scan(const Progress& progress) const {
   constexpr std::uint64_t kStride = std::uint64_t{64} << 20;

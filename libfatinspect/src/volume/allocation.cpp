@@ -39,6 +39,10 @@ Offset fat_entry_offset(const Volume& volume, unsigned copy, Cluster cluster) {
 void scan_allocation(const Volume& volume, Run range, const StateVisitor& visit) {
   range = overlap(range, volume.geometry().clusters());
   if (range.count == 0) return;
+  if (volume.state().allocation_lost) {
+    visit(range, ClusterState::free);
+    return;
+  }
   auto table = volume.state().fat_reader();
   StateJoiner out{range.first, visit};
   volume.state().family().scan_allocation(volume.image(), table, system_files(volume), range.end(), out);

@@ -128,6 +128,7 @@ class Attribution {
 
 FatComparison compare_fats(const Volume& volume) {
   const Geometry& geometry = volume.geometry();
+  if (geometry.fat_count == 0) return {};
   Tables tables = tables_of(volume);
   const RunSet differing = find_differences(volume, tables.back().size());
 

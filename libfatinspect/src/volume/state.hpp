@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/extent_set.hpp"
 #include "fat/chain.hpp"
 #include "fat/family.hpp"
 #include "fatinspect/allocation.hpp"
@@ -30,12 +31,14 @@ class Lazy {
   mutable std::shared_ptr<const T> value_;
 };
 
-/// Defined and filled by the salvage layer. The volume only keeps it, so that it is gathered once.
+/// Defined and filled by the salvage layer. The volume only keeps them, so that each is gathered once.
 struct DirectoryClaims;
+class DirectoryIndex;
 
 [[nodiscard]] const Family& family_of(FatType type);
 
-struct VolumeState {
+/// What is settled when a volume is opened.
+struct VolumeFacts {
   std::shared_ptr<const Image> image;
   Geometry geometry;
   Extent site;  ///< the partition, or the rest of the image
@@ -45,10 +48,18 @@ struct VolumeState {
   bool code_page_inferred = false;
   Findings findings;
   std::optional<Offset> boot_sector;  ///< the copy that gave the geometry
+  /// Nothing says what is in use: every cluster is free and every entry deleted. There may be no FAT and no root.
+  bool allocation_lost = false;
+  /// What belongs to another file system in the same place, and is never read as a deleted directory of this one.
+  ExtentSet foreign;
+};
 
+struct VolumeState : VolumeFacts {
+  Lazy<RunSet> owned;
   Lazy<SystemFiles> system_files;
   Lazy<std::optional<UpcaseTable>> upcase;
   Lazy<DirectoryClaims> directory_claims;
+  Lazy<DirectoryIndex> directory_index;
 
   [[nodiscard]] const Family& family() const { return family_of(geometry.type); }
   /// For inference that takes another course on each. Whatever only reads asks family().

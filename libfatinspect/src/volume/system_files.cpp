@@ -14,6 +14,7 @@ namespace {
 
 SystemFiles find_system_files(const Volume& volume) {
   const VolumeState& state = volume.state();
+  if (state.allocation_lost) return {};
   SystemFiles files = state.family().find_system_files(*state.image, state.geometry, state.fat);
   if (files.bitmap) files.bitmap_content = volume.content(*files.bitmap);
   return files;

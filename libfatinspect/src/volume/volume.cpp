@@ -21,7 +21,8 @@ Entry Volume::root() const {
           .path = "/",
           .kind = EntryKind::dir,
           .attributes = attribute::kDirectory,
-          .first_cluster = geometry().root_cluster};
+          .first_cluster = geometry().root_cluster,
+          .deleted = state_->allocation_lost};
 }
 
 VolumeSummary Volume::summary() const {

@@ -17,6 +17,14 @@ std::size_t printed_length(std::string_view path) {
 
 Place place_of(const Geometry& geometry, const Entry& entry) { return {geometry.offset + entry.id.offset, entry.path}; }
 
+std::vector<Extent> without(const std::vector<Extent>& extents, const ExtentSet& unwanted) {
+  std::vector<Extent> rest;
+  for (const Extent& extent : extents) {
+    for (const Extent& part : unwanted.missing(extent)) rest.push_back(part);
+  }
+  return rest;
+}
+
 }  // namespace
 
 std::unique_ptr<DirectoryParser> make_parser(const ParseContext& context, const Entry& directory,
@@ -48,6 +56,7 @@ bool Walker::walk(const Entry& directory, const EntryVisitor& visit, std::size_t
     return true;
   }
   if (!directory.deleted) return visit_entries(directory, live_clusters(directory), visit, depth);
+  if (directory.is_root() && context_.geometry.has_fixed_root()) return visit_entries(directory, {}, visit, depth);
   const Runs clusters = hooks_.clusters_of_deleted ? hooks_.clusters_of_deleted(directory) : Runs{};
   if (clusters.empty()) return true;
   Entry located = directory;
@@ -59,6 +68,7 @@ bool Walker::visit_entries(const Entry& directory, const Runs& clusters, const E
   const Geometry& geometry = context_.geometry;
   auto extents = directory.is_root() && geometry.has_fixed_root() ? std::vector{geometry.root_area()}
                                                                   : extents_of(geometry, clusters);
+  if (directory.deleted) extents = without(extents, volume_.state().foreign);
   const auto cut = std::ranges::find_if(extents, [&](Extent extent) { return extent.end() > context_.image.size(); });
   // Without the slots in between, a long name or a set could be joined to the wrong entry.
   const bool truncated = cut != extents.end();
@@ -110,6 +120,7 @@ void Walker::lose(const Finding& loss) const {
 }
 
 void for_each_owner(const Volume& volume, const EntryVisitor& visit, FindingSink on_loss, Walker::Hooks hooks) {
+  if (volume.state().allocation_lost) return;
   const SystemFiles& system = system_files(volume);
   for (const auto& entry : {std::optional{volume.root()}, system.bitmap, system.other_bitmap, system.upcase}) {
     if (entry && !visit(*entry)) return;
@@ -121,6 +132,20 @@ void for_each_owner(const Volume& volume, const EntryVisitor& visit, FindingSink
                (visit(entry) &&
                 std::ranges::all_of(family.extra_streams(volume.image(), volume.geometry(), entry), visit));
       });
+}
+
+const RunSet& owned_clusters(const Volume& volume) {
+  return volume.state().owned.get([&] {
+    RunSet owned;
+    auto table = volume.state().fat_reader();
+    for_each_owner(volume, [&](const Entry& entry) {
+      // A file in one piece goes on after clusters that it shares.
+      const fat::Trace trace = trace_entry(table, entry, {.taken = entry.contiguous ? nullptr : &owned});
+      if (entry.contiguous && !trace.chain.runs.empty()) owned.insert(trace.chain.runs.front());
+      return true;
+    });
+    return owned;
+  });
 }
 
 }  // namespace fatinspect

@@ -49,4 +49,7 @@ class Walker {
 void for_each_owner(const Volume& volume, const EntryVisitor& visit, FindingSink on_loss = {},
                     Walker::Hooks hooks = {});
 
+/// The clusters of all that for_each_owner() visits, gathered once.
+[[nodiscard]] const RunSet& owned_clusters(const Volume& volume);
+
 }  // namespace fatinspect
