@@ -8,6 +8,7 @@
 #include "fatinspect/former_owners.hpp"
 #include "fatinspect/recovery.hpp"
 #include "fatinspect/text.hpp"
+#include "salvage/remains.hpp"
 
 namespace fatinspect::test {
 namespace {
@@ -103,6 +104,7 @@ void exercise_layout(const Disk& disk) {
 void exercise_structures(const Disk& disk) {
   exercise_partitions(disk);
   exercise_layout(disk);
+  exercise_remains(disk);
   tolerate([&] {
     const Volume volume = disk.open();
     exercise_boot(volume);
@@ -110,6 +112,20 @@ void exercise_structures(const Disk& disk) {
     check(volume, [](const Finding& finding) { require_utf8(finding.message); });
     (void)owner_of(volume, Cluster{7});
   });
+}
+
+void exercise_remains(const Disk& disk) {
+  for (const salvage::Remains& remains : salvage::find_remains(disk, {})) {
+    require_utf8(remains.note);
+    const Volume& volume = remains.volume;
+    const bool is_unallocated = remains.state >= salvage::Remains::State::unallocated;
+    require(!is_unallocated || count_allocation(volume).free == volume.geometry().cluster_count,
+            "nothing is allocated");
+    volume.walk(volume.root(), {.orphans = true}, [&](const Entry& entry) {
+      require(!is_unallocated || entry.deleted, "nothing is live");
+      return true;
+    });
+  }
 }
 
 void exercise_recovery(const Disk& disk) {

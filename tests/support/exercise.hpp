@@ -13,6 +13,9 @@ void exercise_directories(const Volume& volume);
 /// Asserts that the regions cover the image exactly once.
 void exercise_layout(const Disk& disk);
 
+/// Looks for lost and earlier file systems, and walks each.
+void exercise_remains(const Disk& disk);
+
 /// All of the above, with the checks.
 void exercise_structures(const Disk& disk);
 
