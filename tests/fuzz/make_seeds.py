@@ -11,6 +11,7 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from fuzz import seeds_isobmff  # noqa: E402
 from property import aging  # noqa: E402
 
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
@@ -66,6 +67,7 @@ def main(folder: Path) -> None:
         # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
         "validator": formats(),
+        "video": seeds_isobmff.data_areas(),
         "volume": [*volumes, mbr + volumes[0]],
     }
     for target, inputs in seeds.items():

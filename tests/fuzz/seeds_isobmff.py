@@ -30,6 +30,13 @@ def picture(*options: str, side: int = 128, exif: bytes = b"") -> bytes:
         return Path(work, "out").read_bytes()
 
 
+def data_areas() -> list[bytes]:
+    """For fuzz_video: pairs of movies that take turns in writing two sectors."""
+    movies = seeds()[:4]
+    return [b"".join(data[at:at + 1024].ljust(1024, b"\0") for at in range(0, max(map(len, pair)), 1024) for data in pair)
+            for pair in zip(movies, movies[1:])]
+
+
 def seeds() -> list[bytes]:
     kinds = [(H264, "mp4"), (f"{H264} -movflags frag_keyframe+empty_moov -g 2", "mp4"), ("-c:v libx265 -movflags faststart", "mp4"),
              ("-c:v mjpeg -c:a pcm_s16le -ar 8000", "mov"), ("-an -c:v libaom-av1 -cpu-used 8", "mp4")]
