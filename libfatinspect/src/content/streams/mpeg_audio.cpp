@@ -51,9 +51,8 @@ bool fills_layer2_frame(const AudioFrame& frame, Bytes bytes) {
   constexpr unsigned kScaleFactorBits = 6;
   constexpr unsigned kJointStereo = 1;
   // Encoders hand out bits until the next step no longer fits; this leaves room for that and for ancillary data.
-  constexpr std::size_t kMostSpareBits = 256;
-  constexpr unsigned kEmphasis = 3;
-  if ((bytes[3] & kEmphasis) != 0) return false;
+  constexpr std::size_t kMostSpareBits = 128;
+
   const unsigned channels = frame.is_mono ? 1 : 2;
   const unsigned subbands = frame.sample_rate == 48000 || frame.bit_rate / channels <= 80000 ? 27 : 30;
   const unsigned shared_from = bytes[3] >> 6 == kJointStereo ? 4 * ((bytes[3] >> 4 & 3U) + 1) : subbands;
@@ -195,6 +194,9 @@ bool starts_counted_mp3(Bytes head) {
 bool starts_bare_mp3(Bytes head) {
   const auto frame = parse_audio_frame(head);
   if (!frame || frame->layer == 0 || head.size() < kAudioFrontBytes) return false;
+  // Emphasis is all but extinct in real files, and three quarters of noise has it.
+  constexpr unsigned kEmphasis = 3;
+  if ((head[3] & kEmphasis) != 0) return false;
   // Quiet PCM is full of 0xFF, and so of headers of layer I and of the free format; it also repeats itself.
   if (frame->layer != 3 && (frame->length == 0 || (frame->layer == 1 && !frame->has_crc))) return false;
   const std::uint32_t length = frame->length != 0 ? frame->length : measure_free_frame(*frame, head);
@@ -202,6 +204,7 @@ bool starts_bare_mp3(Bytes head) {
   const SideInfo side = parse_side_info(*frame, head);
   if (frame->layer == 3) {
     if (!side.is_legal || side.reaches_back != 0 || side.data_bytes + frame->front_bytes() > length) return false;
+    if (frame->length == 0 && side.gain == 0) return false;
     if (frame->has_crc) return has_right_crc(*frame, head);
   }
   if (length + kAudioHeaderBytes <= head.size()) {
