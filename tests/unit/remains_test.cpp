@@ -204,6 +204,24 @@ TEST(Remains, OfAnEarlierVolumeLeaveOutWhatIsLiveNow) {
   EXPECT_THAT(photos_in(found[1].volume), all_photos_in("/$Orphans/dir-900"));
 }
 
+TEST(Remains, OfAHalfOverwrittenDirectoryHoldNoNoise) {
+  VolumeBuilder card = used_card({.cluster_sectors = 4});
+  for (std::uint32_t index = 0; index < 20; ++index)
+    card.add({.name = short_name(fmt::format("E{}", index)), .parent = kCardFolder});
+  format_over(card, VolumeBuilder{});
+  card.put(card.at(kCardFolder) + 512, noise(1024));
+  const auto found = remains_of(card);
+  ASSERT_THAT(states_of(found), ElementsAre(RemainsState::sound, RemainsState::earlier));
+  // The folder itself, and the slots of its first sector but for the two dot entries.
+  EXPECT_EQ(paths(found[1].volume, {.orphans = true}).size(), 1 + 14);
+}
+
+TEST(Remains, AreSoundWhereOnlyTheHeadOfTheFatIsOdd) {
+  VolumeBuilder builder;
+  builder.add({.name = short_name("A"), .clusters = {2}, .data = "a"});
+  EXPECT_THAT(states_of(remains_of(builder.link(0, 0x1234))), ElementsAre(RemainsState::sound));
+}
+
 TEST(Remains, KeepASecondFatThatTheFormatDidNotReach) {
   VolumeBuilder card = used_card({.type = FatType::fat32, .clusters = 20000});
   format_over(card, VolumeBuilder{{.type = FatType::exfat, .clusters = 2500, .cluster_sectors = 8}});

@@ -86,13 +86,13 @@ class RemainsFinder {
       remains.back().place = index;
       for (const System* system : place.earlier) {
         remains.push_back({inferred_volume(*system, place.site), State::earlier, index,
-                           fmt::format("An earlier file system was formatted over: {}.", describe(*system))});
+                           fmt::format("An earlier file system was formatted over: {}", describe(*system))});
       }
     }
     if (!complete_ && !remains.empty()) {
       std::string& note = remains.front().note;
-      note += note.empty() ? "" : " ";
-      note += "The disk holds more traces than can be weighed, so other lost or earlier volumes may have been missed.";
+      note += note.empty() ? "" : ". ";
+      note += "The disk holds more traces than can be weighed, so other lost or earlier volumes may have been missed";
     }
     return remains;
   }
@@ -184,7 +184,7 @@ class RemainsFinder {
                                  foreign_to(system)),
               State::unallocated, 0,
               fmt::format("The {} volume at byte {} no longer records which clusters are in use, so all of its files "
-                          "count as deleted.",
+                          "count as deleted",
                           name_of(state.geometry.type), state.geometry.offset)};
     }
     std::string faults;
@@ -198,7 +198,7 @@ class RemainsFinder {
     if (damage == AllocationDamage::bitmap) add("its allocation bitmap is gone or wrong");
     if (faults.empty()) return {with_foreign(volume, foreign_to(system))};
     return {with_foreign(volume, foreign_to(system)), State::unmountable, 0,
-            fmt::format("The {} volume at byte {} would not mount: {}.", name_of(state.geometry.type),
+            fmt::format("The {} volume at byte {} would not mount: {}", name_of(state.geometry.type),
                         state.geometry.offset, faults)};
   }
 
@@ -209,9 +209,8 @@ class RemainsFinder {
     const auto volume =
         try_to_open([&] { return open_volume(disk_.shared_image(), place.site, disk_.table().sector_size, options); });
     if (volume && grid_of(volume->geometry()) == system.grid) return opened(system, *volume);
-    return {
-        inferred_volume(system, place.site), State::unallocated, 0,
-        fmt::format("A file system has lost its FATs, so all of its files count as deleted: {}.", describe(system))};
+    return {inferred_volume(system, place.site), State::unallocated, 0,
+            fmt::format("A file system has lost its FATs, so all of its files count as deleted: {}", describe(system))};
   }
 
   [[nodiscard]] Volume inferred_volume(const System& system, const VolumeSite& site) const {
@@ -219,16 +218,25 @@ class RemainsFinder {
     const Offset end = std::max(site.extent.end(), evidence_of(traces_, system).end());
     const LostSystem known{system.grid, system.pieces, {site.extent.offset, end - site.extent.offset}};
     Geometry geometry = system.boot ? *system.boot : geometry_for(image_, traces_, known, foreign);
+    // A file with smaller clusters can overwrite the end of a directory's cluster and leave its start.
+    const std::uint64_t size = system.grid.cluster_bytes;
+    for (const DirectoryPiece* piece : system.pieces) {
+      if (piece->extent.offset < system.grid.origin) continue;
+      const std::uint64_t rest = divide_up(piece->extent.length, size) * size - piece->extent.length;
+      if (!system.grid.exfat) exclude_noise(image_, geometry, {piece->extent.end(), rest}, foreign);
+    }
     geometry.disk_sector_size = disk_.table().sector_size;
     return unallocated_volume(disk_.shared_image(), geometry, site, CodePage{disk_.options().volume.code_page},
                               std::move(foreign));
   }
 
   [[nodiscard]] static std::string describe(const System& system) {
+    std::string evidence = system.boot ? "a boot sector; " : "";
+    if (system.agreement.dots != 0) evidence += fmt::format("dot entries in their place: {}; ", system.agreement.dots);
     return fmt::format(
-        "{} with clusters of {} from byte {}, as {}{} dot entries and the starts of {} files and directories show",
-        system.grid.exfat ? "exFAT" : "FAT", format_size(system.grid.cluster_bytes), system.grid.origin,
-        system.boot ? "a boot sector, " : "", system.agreement.dots, system.agreement.hits);
+        "{} with clusters of {} from byte {} (evidence: {}entries that lead to the start of a fitting file: {} of {})",
+        system.grid.exfat ? "exFAT" : "FAT", format_size(system.grid.cluster_bytes), system.grid.origin, evidence,
+        system.agreement.hits, system.agreement.tested);
   }
 
   const Disk& disk_;

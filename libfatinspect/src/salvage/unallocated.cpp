@@ -8,10 +8,13 @@
 namespace fatinspect::salvage {
 namespace {
 
+bool starts_with_pattern(const Image& image, const Geometry& geometry, unsigned copy) {
+  return is_uniform(image.read({geometry.fat_area(copy).offset, geometry.bytes_per_sector}));
+}
+
 /// A FAT that was filled with 0xFF has a head by the letter.
 bool has_true_head(const Image& image, const Geometry& geometry, unsigned copy) {
-  return fat::FatReader{image, geometry, copy}.has_head() &&
-         !is_uniform(image.read({geometry.fat_area(copy).offset, geometry.bytes_per_sector}));
+  return fat::FatReader{image, geometry, copy}.has_head() && !starts_with_pattern(image, geometry, copy);
 }
 
 /// Whether the chain from `first` is as long as `size` needs, as far as it is followed.
@@ -29,6 +32,7 @@ AllocationDamage damage_to_fat(const Volume& volume) {
   auto table = volume.state().fat_reader();
   if (table.size() <= kFirstDataCluster) return AllocationDamage::none;  // truncated, which is another matter
   const bool has_head = has_true_head(volume.image(), geometry, volume.followed_fat());
+  const bool is_pattern = starts_with_pattern(volume.image(), geometry, volume.followed_fat());
   unsigned sampled = 0;
   unsigned sound = 0;
   bool has_free_directory = false;
@@ -37,8 +41,8 @@ AllocationDamage damage_to_fat(const Volume& volume) {
     const LinkKind link = table.entry(entry.first_cluster).kind;
     const bool is_directory = entry.kind == EntryKind::dir;
     has_free_directory = has_free_directory || (is_directory && link == LinkKind::free);
-    // Without a head, an end mark may be nothing but the pattern that wiped the FAT.
-    const bool says_something = has_head || link != LinkKind::end;
+    // An end mark may be nothing but the pattern that wiped the FAT.
+    const bool says_something = !is_pattern || link != LinkKind::end;
     const bool holds = is_directory ? fat::trace(table, entry.first_cluster, {.most = 2}).chain.is_whole()
                                     : chain_fits(table, entry.first_cluster, entry.size);
     sampled += says_something ? 1U : 0U;
@@ -47,6 +51,7 @@ AllocationDamage damage_to_fat(const Volume& volume) {
   };
   sample(volume.root());
   Walker{volume, {}}.walk(volume.root(), sample);
+  if (sampled == 0) return is_pattern ? AllocationDamage::total : AllocationDamage::none;
   // One file whose chain was never written is no loss of the FAT.
   const bool is_lost = has_head ? sound == 0 && (has_free_directory || sampled > 2) : 2 * sound <= sampled;
   return is_lost ? AllocationDamage::total : AllocationDamage::none;
@@ -59,8 +64,7 @@ AllocationDamage damage_to_bitmap(const Volume& volume) {
   if (!files.bitmap && !files.upcase) return AllocationDamage::total;
   if (!has_true_head(volume.image(), geometry, volume.followed_fat())) {
     const Chain root = volume.chain_from(geometry.root_cluster);
-    if (!root.is_whole() ||
-        is_uniform(volume.image().read({geometry.fat_area(volume.followed_fat()).offset, geometry.bytes_per_sector})))
+    if (!root.is_whole() || starts_with_pattern(volume.image(), geometry, volume.followed_fat()))
       return AllocationDamage::total;
   }
   return state_of(volume, geometry.root_cluster) == ClusterState::used ? AllocationDamage::none
@@ -158,25 +162,6 @@ Geometry counted_from_site(Geometry geometry, Extent site) {
   return geometry;
 }
 
-/// A root of fixed size has no mark of its own, so whatever has overwritten it would be read as entries.
-void exclude_overwritten_root(const Image& image, const Geometry& geometry, ExtentSet& foreign) {
-  const Family& family = family_of(geometry.type);
-  const Extent root = geometry.root_area().within({0, image.size()});
-  for (Offset at = root.offset; at < root.end(); at += kTraceSectorBytes) {
-    const Extent part = Extent{at, kTraceSectorBytes}.within(root);
-    const Buffer sector = image.read(part);
-    // One odd slot, such as a label without a date, does not make a sector noise.
-    std::size_t used = 0;
-    std::size_t plausible = 0;
-    for (Bytes rest = sector; rest.size() >= kSlotBytes; rest = rest.subspan(kSlotBytes)) {
-      if (is_zero(rest.first(kSlotBytes))) continue;
-      ++used;
-      plausible += family.may_start_directory_cluster(rest, geometry) ? 1U : 0U;
-    }
-    if (2 * plausible < used) foreign.insert(part);
-  }
-}
-
 }  // namespace
 
 AllocationDamage allocation_damage(const Volume& volume) {
@@ -194,6 +179,24 @@ Geometry geometry_for(const Image& image, const Traces& traces, const LostSystem
   return counted_from_site(bare_geometry(system, types.front(), clusters), system.site);
 }
 
+void exclude_noise(const Image& image, const Geometry& geometry, Extent slots, ExtentSet& foreign) {
+  const Family& family = family_of(geometry.type);
+  slots = slots.within({0, image.size()});
+  for (Offset at = slots.offset; at < slots.end(); at += kTraceSectorBytes) {
+    const Extent part = Extent{at, kTraceSectorBytes}.within(slots);
+    const Buffer sector = image.read(part);
+    // One odd slot, such as a label without a date, does not make a sector noise.
+    std::size_t used = 0;
+    std::size_t plausible = 0;
+    for (Bytes rest = sector; rest.size() >= kSlotBytes; rest = rest.subspan(kSlotBytes)) {
+      if (is_zero(rest.first(kSlotBytes))) continue;
+      ++used;
+      plausible += family.may_start_directory_cluster(rest, geometry) ? 1U : 0U;
+    }
+    if (2 * plausible < used) foreign.insert(part);
+  }
+}
+
 Volume unallocated_volume(std::shared_ptr<const Image> image, const Geometry& geometry, const VolumeSite& site,
                           const CodePage& code_page, ExtentSet foreign) {
   const auto state = std::make_shared<VolumeState>();
@@ -205,7 +208,7 @@ Volume unallocated_volume(std::shared_ptr<const Image> image, const Geometry& ge
   state->allocation_lost = true;
   // Damage and formats start at the front, so the last copy is the likeliest to hold anything.
   state->fat = geometry.mirrored && geometry.fat_count != 0 ? geometry.fat_count - 1 : geometry.active_fat;
-  exclude_overwritten_root(*state->image, geometry, foreign);
+  exclude_noise(*state->image, geometry, geometry.root_area(), foreign);
   state->foreign = std::move(foreign);
   return Volume{state};
 }

@@ -27,6 +27,10 @@ struct LostSystem {
 [[nodiscard]] Geometry geometry_for(const Image& image, const Traces& traces, const LostSystem& system,
                                     const ExtentSet& foreign);
 
+/// Adds the sectors of `slots` that something else has overwritten to `foreign`. FAT's entries have no checksum, so
+/// whatever stands before the end marker would be read as entries.
+void exclude_noise(const Image& image, const Geometry& geometry, Extent slots, ExtentSet& foreign);
+
 /// A volume in which every cluster is free and every entry deleted.
 [[nodiscard]] Volume unallocated_volume(std::shared_ptr<const Image> image, const Geometry& geometry,
                                         const VolumeSite& site, const CodePage& code_page, ExtentSet foreign);
