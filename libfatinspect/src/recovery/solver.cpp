@@ -11,6 +11,7 @@
 #include "recovery/judge.hpp"
 #include "recovery/nameless.hpp"
 #include "recovery/propose/attempts.hpp"
+#include "recovery/propose/videos.hpp"
 
 namespace fatinspect::recovery {
 namespace {
@@ -267,6 +268,8 @@ class Solver {
     survey_ = Survey{facts_.grid, open, [&](std::uint64_t bytes) { meter_.advance(bytes); }};
     assign(Standard::anchored);
     search_round(SearchMode::marked, Standard::checked);
+    assign(Standard::anchored);
+    propose_videos(board(), open, attempts_);
     assign(Standard::anchored);
     for (int pass = 0; pass < 2; ++pass) {
       std::size_t settled = search_round(SearchMode::steered, Standard::anchored);
