@@ -62,7 +62,7 @@ void adopt_names(const Facts& facts, std::span<Attempt> attempts) {
     const auto found = by_size.find(*file.size);
     const Cluster first = attempts[found->second].reading->head.cluster;
     const std::uint32_t stored = file.entry.first_cluster.number;
-    if (stored != 0 && stored != (first.number & 0xFFFF)) continue;
+    if (stored != 0 && stored != first.number && stored != (first.number & 0xFFFF)) continue;
     if (content::fits_name(file.entry.name, facts.grid.start_of(first, content::kHeadBytes, scratch)) == false)
       continue;
     attempts[id] = std::exchange(attempts[found->second], Attempt{.is_embedded = true});

@@ -18,6 +18,7 @@ inline constexpr Cost kRoundLaterFile = 1.2F;     // it must have replaced somet
 inline constexpr Cost kRoundForeignStart = 0.2F;  // another file's first bytes are still there
 inline constexpr Cost kRoundRemnant = 0.7F;       // it looks or ends like what is left of another file
 inline constexpr Cost kRoundUnknown = 2.5F;       // nothing shows that anything was there
+inline constexpr Cost kEachFurtherMark = 1.5F;  // times the log of their number: short gaps are the commoner
 
 // Being given clusters that show signs of another file.
 inline constexpr Cost kTakeForeignStart = 6;     // an embedded file starts on a cluster boundary once in hundreds

@@ -17,7 +17,7 @@ void jumps_anywhere(const Board& board, const Trail& trail, Cost most, std::vect
   if (trail.may_lose || leaving > most) return;
   // The last piece shows by the zeros after the file's end.
   const std::optional<std::uint64_t>& size = board.facts.files[trail.file].size;
-  if (size && *size % kSectorBytes != 0 && leaving + weight::kEnterByEnd <= most) {
+  if (size && *size % kSectorBytes != 0) {
     for (const Cluster last : board.survey.ends_after(*size % board.grid.cluster_bytes())) {
       if (last.number < *trail.left + 1) continue;
       const Run rest = run_between(last.number + 1 - *trail.left, last.number + 1);

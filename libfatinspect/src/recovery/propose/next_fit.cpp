@@ -26,29 +26,30 @@ void enter_unmarked(Run run, std::uint64_t before, Cost cost, Cost most, std::ve
 void jumps_upward(const Board& board, const Trail& trail, Cost most, std::vector<Jump>& jumps) {
   // Going round a whole card of small files costs nothing, so only this ends it.
   constexpr unsigned kMostSegments = 1U << 14;
-  // A gap of many remnants is one file that has been broken up, and not many chances.
-  constexpr Cost kFurtherRemnant = 0.3F;
   const Cluster start = board.grid.after(trail.piece);
   Segment segment = board.segment_at(start, trail.file);
   const Cost leaving = cost_of_leaving(segment);
   const bool is_marked = segment.is_marked;
   Cost for_holders = 0;
-  Cost for_open = 0;
+  Cost for_first_remnant = 0;
+  float remnants = 0;
   std::uint64_t open_clusters = 0;
   for (unsigned count = 0; count < kMostSegments && !segment.run.contains(trail.head.cluster); ++count) {
-    const Cost cost = leaving + for_holders + for_open;
-    if (cost > most) return;
+    const Cost cost = leaving + for_holders + for_first_remnant;
+    // Once there is a remnant in the gap, any of the marks after it may be where the gap ends.
+    const Cost marked_cost = cost + weight::kEachFurtherMark * std::log(std::max(1.0F, remnants));
+    if (std::min(marked_cost, cost + std::log1p(static_cast<float>(open_clusters))) > most) return;
     const bool may_enter = count != 0 && (segment.holder == nullptr || trail.may_lose);
-    if (may_enter && segment.is_marked) jumps.push_back({segment.run.first, cost, is_marked});
+    if (may_enter && segment.is_marked) jumps.push_back({segment.run.first, marked_cost, is_marked});
     const Cost rounding = cost_of_rounding(trail.head, segment);
     if (segment.holder != nullptr) {
       for_holders = std::max(for_holders, rounding);
     } else {
       const std::uint32_t passed = count == 0 || segment.is_marked ? 1 : 0;
-      if (trail.may_enter_unmarked) {
+      if (trail.may_enter_unmarked)
         enter_unmarked({segment.run.first + passed, segment.run.count - passed}, open_clusters, cost, most, jumps);
-      }
-      if (segment.is_marked || count == 0) for_open += open_clusters == 0 ? rounding : kFurtherRemnant * rounding;
+      if (open_clusters == 0) for_first_remnant = rounding;
+      remnants += static_cast<float>(passed);
       open_clusters += segment.run.count;
     }
     const Cluster next = board.grid.after(segment.run);
