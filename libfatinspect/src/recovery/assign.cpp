@@ -15,9 +15,14 @@ int strength_of(const Reading& reading) {
 }
 
 bool meets(const Board& board, FileId id, const Reading& reading, Standard standard) {
+  // A picture inside a file, or the first piece of a stream, looks like a whole file but for the fill after its end.
+  const bool may_be_part = !board.facts.files[id].size && reading.fill != Fill::zeros &&
+                           board.habits.fills_with_zeros &&
+                           (reading.fill == Fill::other || reading.check.proof < content::Proof::decode);
+  if (may_be_part && standard != Standard::last) return false;
   if (standard == Standard::checked && !is_checked_throughout(reading)) return false;
   if (standard == Standard::anchored && strength_of(reading) == 0) return false;
-  return board.holdings.are_open(reading.runs) && doubt_about(board, id, reading).empty();
+  return board.holdings.are_open(reading.runs, id) && doubt_about(board, id, reading).empty();
 }
 
 }  // namespace
@@ -43,7 +48,7 @@ std::size_t settle(const Facts& facts, std::span<const FileId> ranked, std::span
   std::size_t settled = 0;
   for (const FileId id : ranked) {
     Attempt& attempt = attempts[id];
-    if (!holdings.are_open(attempt.reading->runs)) continue;
+    if (!holdings.are_open(attempt.reading->runs, id)) continue;
     holdings.add(id, facts.files[id].times, attempt.reading->runs);
     attempt.is_settled = true;
     ++settled;

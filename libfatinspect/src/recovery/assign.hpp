@@ -10,6 +10,7 @@ enum class Standard {
   checked,    ///< its content ties every cluster to its place
   anchored,   ///< or nothing speaks against it, and content or zero fill shows its end
   undoubted,  ///< or nothing speaks against it
+  last,       ///< or, without an entry, only that it might be a part of another file, which no search has shown
 };
 
 /// The files whose readings meet the standard, the best first. They may still overlap one another.

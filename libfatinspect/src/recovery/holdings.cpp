@@ -6,6 +6,12 @@ Holdings::Holdings(const Facts& facts) : clusters_(facts.grid.geometry.clusters(
   for (const LiveRun& live : facts.live_runs)
     by_end_.emplace_hint(by_end_.end(), live.run.end(), Holding{live.run, live.times, live.claim});
   add({.run = run_between(facts.grid.stored().end(), clusters_.end()), .is_absent = true});
+  for (FileId id = 0; id < facts.files.size(); ++id) {
+    const LostFile& file = facts.files[id];
+    // A directory's first cluster dates from its creation, and the others from any time after.
+    if (file.is_directory()) add(id, file.count == 1 ? file.times : Times{}, file.chain);
+    if (file.origin == Origin::live) add(id, file.times, file.chain);
+  }
 }
 
 void Holdings::add(FileId file, const Times& times, const Runs& runs) {
@@ -26,10 +32,13 @@ const Holding* Holdings::at(Cluster cluster) const {
   return next != nullptr && next->run.contains(cluster) ? next : nullptr;
 }
 
-bool Holdings::are_open(const Runs& runs) const {
+bool Holdings::are_open(const Runs& runs, std::optional<FileId> file) const {
   return std::ranges::all_of(runs, [&](Run run) {
     const Holding* next = from(run.first);
-    return overlap(run, clusters_) == run && (next == nullptr || next->run.first.number >= run.end());
+    while (next != nullptr && file && next->file == file && next->run.end() < run.end())
+      next = from(Cluster{next->run.end()});
+    return overlap(run, clusters_) == run &&
+           (next == nullptr || next->run.first.number >= run.end() || (file && next->file == file));
   });
 }
 

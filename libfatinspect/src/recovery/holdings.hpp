@@ -25,7 +25,8 @@ class Holdings {
   /// The first that ends after `cluster`, or null.
   [[nodiscard]] const Holding* from(Cluster cluster) const;
   [[nodiscard]] const Holding* at(Cluster cluster) const;
-  [[nodiscard]] bool are_open(const Runs& runs) const;
+  /// Whether nothing holds any of them, unless it is `file` itself.
+  [[nodiscard]] bool are_open(const Runs& runs, std::optional<FileId> file = {}) const;
   /// The open clusters from `first` up to the next that is held, `most` at most.
   [[nodiscard]] Run open_run_at(Cluster first, std::uint64_t most) const;
   /// The parts of `run` that nothing holds.

@@ -44,8 +44,13 @@ std::string describe_place(const LostFile& file, const Reading& reading) {
 
 class Judge {
  public:
-  Judge(const Board& board, std::span<const Attempt> attempts, FileId id)
-      : board_(board), id_(id), file_(board.facts.files[id]), attempt_(attempts[id]), attempts_(attempts) {
+  Judge(const Board& board, std::span<const Attempt> attempts, const std::set<std::string>& unpadded, FileId id)
+      : board_(board),
+        id_(id),
+        file_(board.facts.files[id]),
+        attempt_(attempts[id]),
+        attempts_(attempts),
+        unpadded_(unpadded) {
     solved_.origin = file_.origin;
     solved_.result = {.entry = file_.entry, .method = "entry"};
   }
@@ -108,17 +113,18 @@ class Judge {
     if (reading.fill == Fill::other) return "other bytes follow it in its sector, which may be its own";
     if (reading.size % kSectorBytes == 0 && reading.check.proof != Proof::checksum)
       return "no fill shows that it ends there";
-    if (reading.head.format->may_be_padded) return "only an entry could prove that no padding followed its end";
+    const bool never_pads = unpadded_.contains(solved_.description.mime + solved_.description.device);
+    if (reading.head.format->may_be_padded && !never_pads)
+      return "only an entry could prove that no padding followed its end";
     return {};
   }
 
   std::optional<SolvedFile> judge_settled(const Reading& reading) {
     // A live file with more clusters than its size needs is shown as it is, if its content ends at that size.
-    if (file_.origin == Origin::live && !file_.size && reading.size == file_.entry.size) return {};
+    if (file_.origin == Origin::live && !file_.size && reading.size <= file_.entry.size) return {};
     const std::string place = describe_place(file_, reading);
     const content::Format* format = reading.head.format;
-    if (!file_.size && format != nullptr && format->may_be_padded && board_.habits.fills_with_zeros &&
-        reading.check.passed()) {
+    if (!file_.size && format != nullptr && format->may_be_padded && reading.check.passed()) {
       if (const auto longer = with_trailer(board_, id_, reading)) {
         give(*longer, longer->runs);
         return say(Verdict::doubtful, fmt::format("{}; {}; {} bytes that nothing explains follow its end, and are kept",
@@ -126,6 +132,7 @@ class Judge {
       }
     }
     give(reading, reading.runs);
+    solved_.ends_in_fill = reading.fill == Fill::zeros;
     if (result().content.size() < reading.size) return say_cut_short(reading.size);
     const std::string doubt = doubt_about_settled(reading);
     if (!doubt.empty()) return say(Verdict::doubtful, fmt::format("{}, but {}", place, doubt));
@@ -282,7 +289,7 @@ class Judge {
 
   std::optional<SolvedFile> judge_stump() {
     const auto stump = stump_of(board_, id_, attempt_);
-    if (!stump) return {};
+    if (!stump || (file_.origin == Origin::live && stump->size <= file_.entry.size)) return {};
     give(*stump, stump->runs);
     if (result().content.size() < stump->size) return say_cut_short(stump->size);
     return say(Verdict::doubtful, fmt::format("{}, but its end was not found, so it is given as far as it goes{}",
@@ -294,6 +301,7 @@ class Judge {
   const LostFile& file_;
   const Attempt& attempt_;
   std::span<const Attempt> attempts_;
+  const std::set<std::string>& unpadded_;
   SolvedFile solved_;
   std::uint64_t lost_ = 0;
   bool shares_clusters_ = false;
@@ -320,6 +328,7 @@ std::vector<SolvedFile> judge_files(const Board& board, std::span<const Attempt>
                                     std::span<const FileId> files, bool with_nameless) {
   std::vector<SolvedFile> solved;
   RunSet named_starts;
+  const auto unpadded = with_nameless ? devices_that_never_pad(board.facts, attempts) : std::set<std::string>{};
   for (const FileId id : files) {
     const LostFile& file = board.facts.files[id];
     const bool is_nameless = file.origin == Origin::nameless;
@@ -329,7 +338,7 @@ std::vector<SolvedFile> judge_files(const Board& board, std::span<const Attempt>
       const std::optional<Reading>& reading = attempts[id].reading;
       if (!reading || !reading->check.passed()) continue;
     }
-    auto one = Judge{board, attempts, file.twin.value_or(id)}.run();
+    auto one = Judge{board, attempts, unpadded, file.twin.value_or(id)}.run();
     if (!one || (is_nameless && one->result.verdict == Verdict::overwritten)) continue;
     Recovery& result = one->result;
     if (is_nameless) make_nameless(*one, "cluster", file.heads[0].cluster.number);

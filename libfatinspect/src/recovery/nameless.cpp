@@ -107,9 +107,43 @@ std::optional<Reading> with_trailer(const Board& board, FileId file, const Readi
     at += sector.size();
   }
   if (end == reading.size) return {};
-  longer.size = end;
   longer.runs = first_clusters_of(longer.runs, board.grid.geometry.clusters_for(end));
+  // Where a driver leaves old bytes after a file's end, those stop with a sector, and never in fill of their own.
+  const bool ends_in_fill = board.grid.fill_after(longer.runs.back().last(), end) == Fill::zeros;
+  if (!ends_in_fill && (!board.habits.fills_with_zeros || end - reading.size >= kLongestTrailer)) return {};
+  longer.size = end;
   return longer;
+}
+
+std::set<std::string> devices_that_never_pad(const Facts& facts, std::span<const Attempt> attempts) {
+  struct Tally {
+    unsigned unpadded = 0;
+    bool has_odd_size = false;  // which no alignment gives
+    bool has_padded = false;
+  };
+  std::map<std::string, Tally> tallies;
+  const auto count = [&](const Runs& runs, std::uint64_t size) {
+    const RunsSource source{facts.grid, runs, size};
+    Buffer scratch;
+    const content::Format* format = content::sniff(source.view(0, content::kHeadBytes, scratch));
+    const Bytes last = source.view(size - 1, 1, scratch);
+    if (format == nullptr || !format->may_be_padded || last.empty()) return;
+    const bool is_padded = last[0] == 0;
+    const content::Description description = content::describe(*format, source);
+    if (description.device.empty()) return;
+    Tally& tally = tallies[description.mime + description.device];
+    tally = {tally.unpadded + 1, tally.has_odd_size || size % 2 == 1, tally.has_padded || is_padded};
+  };
+  for (const auto& [runs, size] : facts.live_media) count(runs, size);
+  for (FileId id = 0; id < attempts.size(); ++id) {
+    if (attempts[id].is_settled && facts.files[id].size) count(attempts[id].reading->runs, attempts[id].reading->size);
+  }
+  std::set<std::string> devices;
+  for (const auto& [device, tally] : tallies) {
+    // One alone may have been saved again by another program.
+    if (tally.unpadded >= 2 && tally.has_odd_size && !tally.has_padded) devices.insert(device);
+  }
+  return devices;
 }
 
 std::optional<Reading> stump_of(const Board& board, FileId id, const Attempt& attempt) {

@@ -1,6 +1,8 @@
 // Files that are known only by their first bytes.
 #pragma once
 
+#include <set>
+
 #include "recovery/propose/board.hpp"
 
 namespace fatinspect::recovery {
@@ -19,6 +21,9 @@ void adopt_names(const Facts& facts, std::span<Attempt> attempts);
 
 /// The reading with the unknown bytes that follow its end, up to where they give way to zeros. Absent if none do.
 [[nodiscard]] std::optional<Reading> with_trailer(const Board& board, FileId file, const Reading& reading);
+
+/// The MIME types and devices, joined, whose files with entries show that they put no zeros after the end of a format.
+[[nodiscard]] std::set<std::string> devices_that_never_pad(const Facts& facts, std::span<const Attempt> attempts);
 
 /// What is worth keeping of a file whose end was not found.
 [[nodiscard]] std::optional<Reading> stump_of(const Board& board, FileId file, const Attempt& attempt);

@@ -203,11 +203,14 @@ class DiskSolver {
       std::vector<SolvedFile> files = solve_grid(grid_of(area, 1), true, progress);
       std::vector<Offset> starts;
       for (const SolvedFile& file : files) {
-        if (!by_start_.contains(*start_of(file)) && (is_firm(file) || !has_volume)) starts.push_back(*start_of(file));
+        if (!by_start_.contains(*start_of(file)) && ((is_firm(file) && file.ends_in_fill) || !has_volume))
+          starts.push_back(*start_of(file));
       }
       const auto grid = infer_grid(area, starts);
       // Inside the remnants of a known grid's files, what does not end as a file does is a picture within another.
-      std::erase_if(files, [&](const SolvedFile& file) { return !is_firm(file) && (has_volume || grid); });
+      std::erase_if(files, [&](const SolvedFile& file) {
+        return (!is_firm(file) || !file.ends_in_fill) && (has_volume || grid);
+      });
       for (SolvedFile& file : files) add_carved(std::move(file), place);
       if (!grid) continue;
       solved_.notes.push_back(

@@ -55,7 +55,6 @@ class Solver {
         meter_(task.progress, bytes_in(area_to_survey())) {}
 
   std::vector<SolvedFile> run() {
-    hold_directories();
     if (const FileIds focus = prove_focus(); !focus.empty()) return judge_all(focus);
     try_straight_on(unsettled());
     hold_allocated_chains();
@@ -63,6 +62,8 @@ class Solver {
     const Runs area = area_to_survey();
     add_nameless(area);
     if (!task_.is_straight_only) search(area);
+    mark_embedded(facts_, attempts_);
+    assign(Standard::last);
     adopt_names(facts_, attempts_);
     FileIds all(facts_.files.size());
     std::iota(all.begin(), all.end(), FileId{0});
@@ -160,20 +161,12 @@ class Solver {
     return settle(facts_, ranked, attempts_, holdings_);
   }
 
-  void hold_directories() {
-    for (FileId id = 0; id < facts_.files.size(); ++id) {
-      const LostFile& file = facts_.files[id];
-      if (file.is_directory())
-        holdings_.add(id, file.chain.size() == 1 && file.count == 1 ? file.times : Times{}, file.chain);
-    }
-  }
-
   /// What the FAT still gives to a chain is that chain's, whatever it holds.
   void hold_allocated_chains() {
     for (FileId id = 0; id < facts_.files.size(); ++id) {
       const LostFile& file = facts_.files[id];
       Attempt& attempt = attempts_[id];
-      if (file.trace != Trace::allocated || !file.is_sought() || !holdings_.are_open(file.chain)) continue;
+      if (file.trace != Trace::allocated || !file.is_sought() || !holdings_.are_open(file.chain, id)) continue;
       if (!attempt.reading) {
         const std::uint64_t size = file.size.value_or(bytes_in(file.chain));
         attempt.reading = {file.heads[0], file.chain, size, Method::chain, attempt.refusal.value_or(Check{})};
@@ -217,7 +210,7 @@ class Solver {
     attempts_.resize(facts_.files.size());
     try_straight_on(without_those_of_entries(unsettled(first)));
     mark_embedded(facts_, attempts_);
-    assign(task_.is_straight_only ? Standard::anchored : Standard::checked);
+    assign(Standard::checked);
   }
 
   /// A start needs no attempt of its own while an entry's reading accounts for it.
@@ -284,10 +277,6 @@ class Solver {
   }
 
   std::vector<SolvedFile> judge_all(const FileIds& ids) {
-    for (FileId id = 0; id < facts_.files.size(); ++id) {
-      const LostFile& file = facts_.files[id];
-      if (file.origin == Origin::live && !attempts_[id].is_settled) holdings_.add(id, file.times, file.chain);
-    }
     const Board now = board();
     FileIds damaged;
     std::ranges::copy_if(ids, std::back_inserter(damaged),

@@ -12,6 +12,9 @@
 namespace fatinspect::recovery {
 namespace {
 
+/// No photo or recording from a device is smaller.
+constexpr std::uint64_t kLeastMedia = 16 << 10;
+
 std::optional<Time> to_time(const std::optional<Timestamp>& stamp) {
   if (!stamp) return {};
   return unix_seconds(*stamp) * 100 + stamp->centisecond;
@@ -57,23 +60,43 @@ class Observer {
   void note_live(const Entry& entry, const fat::Trace& trace) {
     // Enough to tell a driver that always fills with zeros from one that does so by chance.
     constexpr std::size_t kEnoughFills = 32;
+    // Enough to meet each device that has used the card.
+    constexpr std::size_t kEnoughMedia = 256;
     const Runs& runs = trace.chain.runs;
     if (entry.kind != EntryKind::file || entry.path.starts_with("/$") || trace.joined) return;
     const std::uint64_t needed = geometry_.clusters_for(entry.size);
     const bool is_finished = trace.chain.is_whole() && count_clusters(runs) == needed;
-    if (options_.live_files || (!is_finished && !runs.empty())) add_live(entry, trace.chain, is_finished);
+    if (options_.live_files || (!is_finished && !runs.empty())) {
+      add_live(entry, trace.chain, count_clusters(runs) <= needed);
+    } else if (!runs.empty() && may_go_on(entry, runs)) {
+      add_live(entry, {.runs = runs, .end = ChainEnd::free}, false);
+    }
+    if (is_finished && entry.size >= kLeastMedia && facts_.live_media.size() < kEnoughMedia)
+      facts_.live_media.push_back({runs, entry.size});
     if (!is_finished || runs.empty()) return;
     if (runs.size() > 1) facts_.fragmented_live.push_back(runs);
     if (facts_.live_fills.size() < kEnoughFills)
       facts_.live_fills.push_back(facts_.grid.fill_after(runs.back().last(), entry.size));
   }
 
+  /// Whether it is a recording whose data may go on beyond the size that was written last.
+  [[nodiscard]] bool may_go_on(const Entry& entry, const Runs& runs) const {
+    const Cluster next{runs.back().end()};
+    if (entry.size < kLeastMedia || !facts_.grid.stored().contains(next) || allocated_.contains(next)) return false;
+    if (facts_.grid.fill_after(runs.back().last(), entry.size) == Fill::zeros) return false;
+    Buffer scratch;
+    if (is_uniform(facts_.grid.start_of(next, kSectorBytes, scratch))) return false;
+    const content::Format* format = content::sniff(facts_.grid.start_of(entry.first_cluster, kSectorBytes, scratch));
+    return format != nullptr &&
+           (format->category == content::Category::video || format->category == content::Category::audio);
+  }
+
   /// A driver writes a file's data, its chain and its size at three different times, and power can fail between them.
-  void add_live(const Entry& entry, const Chain& chain, bool is_finished) {
+  void add_live(const Entry& entry, const Chain& chain, bool has_its_size) {
     const std::uint64_t needed = geometry_.clusters_for(entry.size);
     if (needed > geometry_.cluster_count || !has_room_for(entry)) return;
     LostFile file{.entry = entry, .origin = Origin::live, .times = times_of(entry), .chain = chain.runs};
-    if (is_finished || count_clusters(chain.runs) <= needed) {
+    if (has_its_size) {
       file.size = entry.size;
       file.count = static_cast<std::uint32_t>(needed);
     }

@@ -61,7 +61,8 @@ struct Facts {
   std::shared_ptr<const Ownership> live;  ///< null where there is no volume
   std::vector<LiveRun> live_runs;
   std::vector<Runs> fragmented_live;
-  std::vector<Fill> live_fills;  ///< of a sample of the live files
+  std::vector<Fill> live_fills;                            ///< of a sample of the live files
+  std::vector<std::pair<Runs, std::uint64_t>> live_media;  ///< the clusters and sizes of some larger ones
   RunSet unowned_allocated;
   std::vector<LostFile> files;  ///< in the order of the walk, and lost chains last
 };

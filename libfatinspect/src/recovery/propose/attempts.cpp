@@ -77,7 +77,7 @@ class Contest {
   Contest(const Board& board, FileId file, std::optional<Reading>& best) : board_(board), file_(file), best_(best) {}
 
   void enter(Reading reading) {
-    if (!best_ || !board_.holdings.are_open(best_->runs) || best_->runs == reading.runs) {
+    if (!best_ || !board_.holdings.are_open(best_->runs, file_) || best_->runs == reading.runs) {
       best_ = std::move(reading);
       return;
     }
@@ -90,7 +90,7 @@ class Contest {
   }
 
   [[nodiscard]] bool is_decided() const {
-    return best_ && board_.holdings.are_open(best_->runs) && doubt_about(board_, file_, *best_).empty();
+    return best_ && board_.holdings.are_open(best_->runs, file_) && doubt_about(board_, file_, *best_).empty();
   }
 
  private:
@@ -124,16 +124,21 @@ void try_whole_readings(const Board& board, FileId id, Contest& contest, std::ui
 
 }  // namespace
 
-bool is_indexed_video(const Head& head) {
-  return head.format != nullptr && (head.format->mime == "video/mp4" || head.format->mime == "video/quicktime");
+bool is_indexed_video(const Grid& grid, const Head& head) {
+  if (head.format == nullptr || (head.format->mime != "video/mp4" && head.format->mime != "video/quicktime"))
+    return false;
+  // The brand tells pictures and sound in the same boxes apart.
+  Buffer scratch;
+  const content::MemorySource start{grid.start_of(head.cluster, content::kHeadBytes, scratch)};
+  return content::describe(*head.format, start).category == content::Category::video;
 }
 
 Attempt try_straight(const Facts& facts, const Holdings& holdings, FileId id, std::uint64_t& work) {
   const LostFile& file = facts.files[id];
   Attempt attempt;
   for (const Head& head : file.heads) {
-    Runs runs =
-        file.has_whole_chain() ? open_beginning(holdings, file.chain) : straight_runs(file, holdings, head.cluster);
+    Runs runs = file.has_whole_chain() ? file.chain : straight_runs(file, holdings, head.cluster);
+    if (!holdings.are_open(runs, id)) runs = open_beginning(holdings, runs);
     const bool is_whole = !file.size || count_clusters(runs) == file.count;
     const bool has_validator = head.format != nullptr && head.format->make_validator;
     if (runs.empty() || (!has_validator && (!is_whole || (!file.size && !file.has_whole_chain())))) continue;
@@ -161,7 +166,7 @@ Attempt try_search(const Board& board, FileId id, Attempt attempt, SearchMode mo
   if (file.trace == Trace::freed && !(attempt.refusal && board.holdings.are_open(file.chain))) return attempt;
   for (const Head& head : file.heads) {
     const bool has_validator = validator_for(board.grid, file, head) != nullptr;
-    if (board.holdings.at(head.cluster) != nullptr || is_indexed_video(head)) continue;
+    if (!board.holdings.are_open({{head.cluster, 1}}, id) || is_indexed_video(board.grid, head)) continue;
     if (!has_validator && (mode == SearchMode::steered || !file.size)) continue;
     if (head.fits_name == false && (mode == SearchMode::steered || head.cluster != file.heads[0].cluster)) continue;
     SearchResult result =

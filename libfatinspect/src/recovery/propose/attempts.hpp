@@ -16,6 +16,6 @@ namespace fatinspect::recovery {
                                                     std::uint64_t& work);
 
 /// Whether it is put together by its index, and not by the search.
-[[nodiscard]] bool is_indexed_video(const Head& head);
+[[nodiscard]] bool is_indexed_video(const Grid& grid, const Head& head);
 
 }  // namespace fatinspect::recovery

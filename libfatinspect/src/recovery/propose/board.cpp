@@ -9,28 +9,36 @@ namespace {
 
 constexpr FileId kNoFile = ~FileId{0};
 
-Habits learn_habits(const Facts& facts, const Holdings& holdings, std::span<const Attempt> attempts) {
-  // One sector that ends otherwise is one driver that does not fill; zeros may as well be a new card's.
+bool fills_with_zeros(const Facts& facts, std::span<const Attempt> attempts) {
+  // A few sectors that end otherwise show a driver that does not fill; zeros may as well be a new card's.
   constexpr std::ptrdiff_t kZerosForEachOther = 4;
-  std::vector<Fill> fills = facts.live_fills;
+  std::vector<Fill> sure = facts.live_fills;
+  std::vector<Fill> unsure;
+  for (FileId id = 0; id < attempts.size(); ++id) {
+    const std::optional<Reading>& reading = attempts[id].reading;
+    if (facts.files[id].size && attempts[id].is_settled) sure.push_back(reading->fill);
+    if (!facts.files[id].size && reading && reading->check.passed()) unsure.push_back(reading->fill);
+  }
+  const auto zeros = std::ranges::count(sure, Fill::zeros);
+  const auto others = std::ranges::count(sure, Fill::other);
+  if (zeros + others != 0) return zeros >= kZerosForEachOther * others;
+  // Without an entry, what follows the end may be a trailer, so it takes most of the files to show otherwise.
+  return std::ranges::count(unsure, Fill::other) <= kZerosForEachOther * std::ranges::count(unsure, Fill::zeros);
+}
+
+Habits learn_habits(const Facts& facts, const Holdings& holdings, std::span<const Attempt> attempts) {
   std::vector<Runs> fragmented = facts.fragmented_live;
   std::vector<Succession> successions;
   for (FileId id = 0; id < attempts.size(); ++id) {
     const LostFile& file = facts.files[id];
     if (!file.is_sought() || file.heads.empty()) continue;
     if (attempts[id].is_settled) {
-      const Reading& reading = *attempts[id].reading;
-      // Without an entry, what follows the end may be a trailer.
-      if (file.size || reading.fill != Fill::other || !reading.head.format || !reading.head.format->may_be_padded)
-        fills.push_back(reading.fill);
-      if (reading.runs.size() > 1) fragmented.push_back(reading.runs);
+      if (attempts[id].reading->runs.size() > 1) fragmented.push_back(attempts[id].reading->runs);
     } else if (const Holding* holder = holdings.at(file.heads[0].cluster); holder != nullptr && file.first_is_sure) {
       successions.push_back({file.times, holder->times});
     }
   }
-  return {Clock{successions},
-          std::ranges::count(fills, Fill::zeros) >= kZerosForEachOther * std::ranges::count(fills, Fill::other),
-          weigh_allocators(fragmented)};
+  return {Clock{successions}, fills_with_zeros(facts, attempts), weigh_allocators(fragmented)};
 }
 
 /// How much a claim speaks against another file's having the clusters now.
@@ -153,8 +161,13 @@ void Board::add_claimant(Segment& segment, FileId file) const {
 
 bool is_dense_throughout(const Head& file) { return file.format == nullptr && file.texture == content::Texture::dense; }
 
-Cost cost_of_look(const Head& file, const Segment& segment) {
+bool is_recording(const Head& file) {
   using content::Category;
+  return file.format != nullptr &&
+         (file.format->category == Category::video || file.format->category == Category::audio);
+}
+
+Cost cost_of_look(const Head& file, const Segment& segment) {
   const Look look = segment.patch.look;
   if (look == Look::unknown) return 0;
   if (file.format == &content::text_format()) return look == Look::text ? 0 : weight::kTakeForeignLook;
@@ -162,9 +175,7 @@ Cost cost_of_look(const Head& file, const Segment& segment) {
     if (look == Look::dense) return 0;
     return look == Look::other ? weight::kTakeOddLook : weight::kTakeForeignLook;
   }
-  const bool is_recording =
-      file.format != nullptr && (file.format->category == Category::video || file.format->category == Category::audio);
-  if (look == Look::text && is_recording) return weight::kTakeForeignLook;
+  if (look == Look::text && is_recording(file)) return weight::kTakeForeignLook;
   return look == Look::blank ? weight::kTakeOddLook : 0;
 }
 

@@ -68,6 +68,8 @@ class Board {
 /// That the bytes of `segment` are the file's, for where no validator looks at them.
 [[nodiscard]] Cost cost_of_look(const Head& file, const Segment& segment);
 
+[[nodiscard]] bool is_recording(const Head& file);
+
 /// Whether data that ends in zeros, part of the way through, speaks against its being the file's.
 [[nodiscard]] bool is_dense_throughout(const Head& file);
 

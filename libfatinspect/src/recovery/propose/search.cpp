@@ -258,7 +258,8 @@ class ClusterSearch {
     if (jump != nullptr || segment.is_marked) next.cost += cost_of_taking(board_, request_.head, segment);
     const bool is_unseen =
         validator == nullptr || validator->state() != State::going || validator->skipping() >= kSectorBytes;
-    if (is_unseen && segment.holder == nullptr) next.cost += cost_of_unseen(next, segment, run, jump != nullptr);
+    if (segment.holder == nullptr && (is_unseen || is_recording(request_.head)))
+      next.cost += cost_of_unseen(next, segment, run, jump != nullptr);
     if (next.metric() > bound()) return nullptr;
     if (validator != nullptr && validator->state() == State::going && !check(next, *validator, jump != nullptr))
       return nullptr;

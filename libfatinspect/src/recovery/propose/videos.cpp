@@ -25,25 +25,28 @@ void propose_videos(const Board& board, const Runs& area, std::span<Attempt> att
   std::vector<video::Start> starts;
   std::vector<std::pair<FileId, Head>> owners;
   RunSet other_starts;
+  RunSet open;
   for (FileId id = 0; id < attempts.size(); ++id) {
     const LostFile& file = board.facts.files[id];
     if (!file.is_sought() || attempts[id].is_settled) continue;
     for (const Head& head : file.heads) {
-      if (head.format == nullptr || board.holdings.at(head.cluster) != nullptr) continue;
-      if (!is_indexed_video(head)) {
+      if (head.format == nullptr || !board.holdings.are_open({{head.cluster, 1}}, id)) continue;
+      if (!is_indexed_video(board.grid, head)) {
         other_starts.insert({head.cluster, 1});
         continue;
       }
       starts.push_back({head.cluster, file.size});
       owners.emplace_back(id, head);
+      for (const Run& run : file.origin == Origin::live ? file.chain : Runs{}) open.insert(run);
     }
   }
   if (starts.empty()) return;
-  RunSet open;
+  RunSet searched = open;
   RunSet taken;
   for (const Run& run : board.holdings.open_in(board.grid.geometry.clusters())) open.insert(run);
   for (const Run& run : open.missing(board.grid.geometry.clusters())) taken.insert(run);
-  const video::Request request{board.grid.image, board.grid.geometry, starts, taken, area, other_starts};
+  for (const Run& run : area) searched.insert(run);
+  const video::Request request{board.grid.image, board.grid.geometry, starts, taken, searched.runs(), other_starts};
   for (const video::Placement& placement : video::place_videos(request)) {
     const auto& [id, head] = owners[placement.start];
     Attempt& attempt = attempts[id];
