@@ -25,8 +25,8 @@ const std::vector<Format> kFormatTable{
     {"raw photo", "image/tiff", image, " cr2 orf rw2 rwl ", 0, "II", make_tiff, describe_tiff, confirm_raw_tiff, true},
     {"raw photo", "image/tiff", image, " orf ", 0, "MM", make_tiff, describe_tiff, confirm_raw_tiff, true},
     {"TIFF", "image/tiff", image, " tif tiff nef nrw arw dng gpr pef srw ", 0, "II", make_tiff, describe_tiff,
-     confirm_tiff},
-    {"TIFF", "image/tiff", image, " tif tiff nef dng pef srw ", 0, "MM", make_tiff, describe_tiff, confirm_tiff},
+     confirm_tiff, true},
+    {"TIFF", "image/tiff", image, " tif tiff nef dng pef srw ", 0, "MM", make_tiff, describe_tiff, confirm_tiff, true},
     {"RAF", "image/x-fuji-raf", image, " raf ", 0, "FUJIFILMCCD-RAW ", make_raf, describe_raf, nullptr, true},
 
     // ISO boxes

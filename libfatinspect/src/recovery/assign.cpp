@@ -8,9 +8,10 @@ namespace {
 /// The higher, the less could be wrong with it.
 int strength_of(const Reading& reading) {
   const Check& check = reading.check;
-  if (check.outcome == Outcome::proven) return 4;
-  if (is_checked_throughout(reading)) return 3;
-  if (check.passed() && check.proof > content::Proof::structure) return 2;
+  if (check.outcome == Outcome::proven) return 5;
+  if (is_checked_throughout(reading)) return 4;
+  if (check.passed() && check.proof > content::Proof::structure) return 3;
+  if (states_its_length(reading)) return 2;
   return reading.fill == Fill::zeros ? 1 : 0;
 }
 

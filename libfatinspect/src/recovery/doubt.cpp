@@ -12,11 +12,6 @@ bool is_unchecked(const Check& check, Span span) {
   return std::ranges::any_of(check.unchecked, [&](Span each) { return each.from < span.to && span.from < each.to; });
 }
 
-/// Whether the format itself gives the length, so that its first bytes are shown to belong to a file of this size.
-bool states_its_length(const Reading& reading) {
-  return reading.check.passed() && reading.head.format != &content::text_format() && !reading.has_trailer();
-}
-
 /// Whether the entry that claims the segment may have written to it last.
 bool is_rival(const Board& board, const Reading& reading, const Segment& segment, Span span) {
   const Check& check = reading.check;
@@ -85,6 +80,16 @@ std::string doubt_about_content(const Board& board, const Reading& reading) {
   return {};
 }
 
+/// Whether an entry's file of whole sectors, which no fill follows, ends just before the reading.
+bool is_after_whole_sectors(const Board& board, const LostFile& file, const Reading& reading) {
+  const Cluster first = reading.head.cluster;
+  if (board.holdings.at(Cluster{first.number - 1}) != nullptr) return true;
+  return std::ranges::any_of(board.entries_starting_in(run_between(0, first.number), first), [&](FileId id) {
+    const LostFile& other = board.facts.files[id];
+    return &other != &file && other.heads[0].cluster + other.count == first;
+  });
+}
+
 std::string doubt_about_place(const Board& board, const LostFile& file, const Reading& reading) {
   const Check& check = reading.check;
   const bool is_steered = check.passed() && check.proof > Proof::structure;
@@ -95,18 +100,28 @@ std::string doubt_about_place(const Board& board, const LostFile& file, const Re
   if (reading.method == Method::chain) return {};
   if (reading.margin < weight::kClearLead) return "another choice of clusters is nearly as likely";
   if (reading.rivals_unknown && reading.runs.size() > 1) return "the search for other choices of clusters gave up";
-  if (is_steered) return {};
+  if (is_steered && (reading.method != Method::content || joins_are_checked(reading, board.grid.cluster_bytes())))
+    return {};
   if (file.trace == Trace::rewritten && reading.fill != Fill::zeros) return "a later file has rewritten its chain";
   if (reading.method == Method::content) return "nothing marks a gap in it, and its content can't prove the join";
   if (reading.rounds_later_file && reading.fill != Fill::zeros)
     return "it may as well have lost clusters to a later file as have gone round them";
   const bool is_first_shown = reading.fill == Fill::zeros || states_its_length(reading);
   const bool is_first_sure = file.first_is_sure && !file.heads.empty() && reading.head.cluster == file.heads[0].cluster;
-  if (!is_first_sure && !is_first_shown) return "its first cluster could also be another one";
+  if (is_first_shown) return {};
+  if (!is_first_sure) return "its first cluster could also be another one";
+  const Patch patch = board.survey.patch_at(reading.head.cluster, reading.head.cluster.number + 1);
+  if (board.habits.fills_with_zeros && patch.run.first != reading.head.cluster &&
+      !is_after_whole_sectors(board, file, reading))
+    return "the data before its first cluster runs on into it, as that of a later file would";
   return {};
 }
 
 }  // namespace
+
+bool states_its_length(const Reading& reading) {
+  return reading.check.passed() && reading.head.format != &content::text_format() && !reading.has_trailer();
+}
 
 bool is_checked_throughout(const Reading& reading) {
   const Check& check = reading.check;

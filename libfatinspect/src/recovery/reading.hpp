@@ -52,6 +52,16 @@ struct Reading {
   [[nodiscard]] bool has_trailer() const { return check.passed() && check.length < size; }
 };
 
+/// Whether the validator has looked at the bytes on both sides of each gap.
+[[nodiscard]] inline bool joins_are_checked(const Reading& reading, std::uint64_t cluster_bytes) {
+  std::uint64_t join = 0;
+  return std::ranges::none_of(std::span{reading.runs}.first(reading.runs.size() - 1), [&](Run run) {
+    join += run.count * cluster_bytes;
+    return std::ranges::any_of(reading.check.unchecked,
+                               [&](content::Span span) { return span.from <= join && join < span.to; });
+  });
+}
+
 /// All that has been found out about one file.
 struct Attempt {
   std::optional<Reading> reading;  ///< the best so far that its content does not refute

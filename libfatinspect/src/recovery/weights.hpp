@@ -18,12 +18,13 @@ inline constexpr Cost kRoundLaterFile = 1.2F;     // it must have replaced somet
 inline constexpr Cost kRoundForeignStart = 0.2F;  // another file's first bytes are still there
 inline constexpr Cost kRoundRemnant = 0.7F;       // it looks or ends like what is left of another file
 inline constexpr Cost kRoundUnknown = 2.5F;       // nothing shows that anything was there
-inline constexpr Cost kEachFurtherMark = 1.5F;  // times the log of their number: short gaps are the commoner
+inline constexpr Cost kEachFurtherMark = 1.5F;    // times the log of their number: short gaps are the commoner
 
 // Being given clusters that show signs of another file.
 inline constexpr Cost kTakeForeignStart = 6;     // an embedded file starts on a cluster boundary once in hundreds
 inline constexpr Cost kTakeForeignEnd = 5;       // compressed data has no runs of zeros
 inline constexpr Cost kTakeForeignLook = 4;      // nor does it turn into text, or into nothing
+inline constexpr Cost kTakeTextAsRecording = 9;  // more than a confirmed step earns, as a header can be confirmed
 inline constexpr Cost kTakeOddLook = 0.7F;       // though it has headers and tables
 inline constexpr Cost kTakeEarlierStart = 0.7F;  // an older entry starts there, and may or may not have been deleted
 inline constexpr Cost kTakeUndatedStart = 2;
@@ -61,12 +62,12 @@ inline constexpr Cost kHighWordKept = 6;        // other entries show that this 
 
 // The search.
 inline constexpr Cost kUsualMisfit = 0.5F;  // true boundaries have some, which must not add up over a long file
-inline constexpr Cost kConfirmed = 6;       // earned by each confirmed step, so that many pieces don't sink a reading
-inline constexpr Cost kStepBack = 0.1F;     // a fault shows soon after its cause more often than long after
-inline constexpr Cost kJumpTier = 2;        // jumps are listed in tiers, as most are never needed
-inline constexpr Cost kHopeless = 18;       // beyond one in 65 million, a passing reading is more likely chance
-inline constexpr Cost kClearLead = 2.5F;    // with rivals as rare as they are, this keeps `probable` at one in fifty
-inline constexpr Cost kSureLead = 3;        // for the high word, where there are many rivals
+inline constexpr Cost kConfirmed = 6;     // earned by each confirmed cluster, so that many pieces don't sink a reading
+inline constexpr Cost kStepBack = 0.1F;   // a fault shows soon after its cause more often than long after
+inline constexpr Cost kJumpTier = 2;      // jumps are listed in tiers, as most are never needed
+inline constexpr Cost kHopeless = 18;     // beyond one in 65 million, a passing reading is more likely chance
+inline constexpr Cost kClearLead = 2.5F;  // with rivals as rare as they are, this keeps `probable` at one in fifty
+inline constexpr Cost kSureLead = 3;      // for the high word, where there are many rivals
 
 }  // namespace weight
 
@@ -83,11 +84,12 @@ struct Allowance {
   std::uint64_t fixed = 0;
   std::uint64_t factor = 0;
 };
-inline constexpr Allowance kOneReading{16 * kMiB, 64};     // by position: inflating costs up to 64 times its input
-inline constexpr Allowance kMarkedSearch{6 * kMiB, 6};     // a few hundred wrong clusters, and a few second tries
-inline constexpr Allowance kSteeredSearch{24 * kMiB, 24};  // several thousand wrong clusters
-inline constexpr Allowance kReplay{kMiB / 2, 0};           // two thousand steps, for a file that is lost anyway
-inline constexpr std::uint64_t kStep = 256;                // a step of the search takes as long as this many bytes
+inline constexpr Allowance kOneReading{16 * kMiB, 64};    // by position: inflating costs up to 64 times its input
+inline constexpr Allowance kMarkedSearch{6 * kMiB, 6};    // a few hundred wrong clusters, and a few second tries
+inline constexpr Allowance kSteeredSearch{24 * kMiB, 8};  // several thousand wrong clusters
+inline constexpr Allowance kRivals{6 * kMiB, 24};         // two tries at each of a dozen joins
+inline constexpr Allowance kReplay{kMiB / 2, 0};          // two thousand steps, for a file that is lost anyway
+inline constexpr std::uint64_t kStep = 256;               // a step of the search takes as long as this many bytes
 inline constexpr std::uint64_t kClone = 1024;
 
 /// Up to this size a volume is always solved whole, in a few seconds, so that all commands give one answer.

@@ -56,7 +56,7 @@ Runs slide_join(const Holdings& holdings, Runs runs, std::size_t index, bool is_
 /// A decode without a checksum might pass with a join in another place too.
 void look_for_rivals(const Board& board, const LostFile& file, Reading& reading, std::uint64_t& work) {
   if (reading.check.outcome != Outcome::proven || reading.check.proof == content::Proof::checksum) return;
-  const std::uint64_t most = work + budget::kMarkedSearch.fixed + budget::kSteeredSearch.factor * reading.size;
+  const std::uint64_t most = work + budget::kRivals.fixed + budget::kRivals.factor * reading.size;
   reading.rivals_unknown = false;
   for (std::size_t index = 0; index + 1 < reading.runs.size(); ++index) {
     for (const bool is_forward : {true, false}) {

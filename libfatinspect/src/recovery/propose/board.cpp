@@ -175,7 +175,7 @@ Cost cost_of_look(const Head& file, const Segment& segment) {
     if (look == Look::dense) return 0;
     return look == Look::other ? weight::kTakeOddLook : weight::kTakeForeignLook;
   }
-  if (look == Look::text && is_recording(file)) return weight::kTakeForeignLook;
+  if (look == Look::text && is_recording(file)) return weight::kTakeTextAsRecording;
   return look == Look::blank ? weight::kTakeOddLook : 0;
 }
 

@@ -301,8 +301,9 @@ class ClusterSearch {
       next.cost += weight::kTrailer;
     }
     const std::uint64_t cluster_bytes = grid_.cluster_bytes();
-    if (is_steered_ && divide_up(validator.sure(), cluster_bytes) > divide_up(next.sure, cluster_bytes))
-      next.reward += weight::kConfirmed;
+    const std::uint64_t confirmed =
+        divide_up(std::max(validator.sure(), next.sure), cluster_bytes) - divide_up(next.sure, cluster_bytes);
+    if (is_steered_) next.reward += std::min(weight::kConfirmed * static_cast<float>(confirmed), weight::kHopeless);
     next.sure = validator.sure();
     const std::uint64_t spacing = std::bit_floor(std::max(kLeastBetweenCopies, before / kCopiesForADoubling));
     if (validator.position() / spacing != before / spacing || validator.state() != State::going)
@@ -355,13 +356,8 @@ class ClusterSearch {
   [[nodiscard]] bool needs_no_rival(const Reading& reading) const {
     const Check& check = reading.check;
     if (!check.passed() || check.proof == content::Proof::structure || check.worst_seam >= content::kSeam) return false;
-    std::uint64_t join = 0;
-    return std::ranges::none_of(reading.runs, [&](Run run) {
-      join += run.count * grid_.cluster_bytes();
-      return std::ranges::any_of(check.unchecked, [&](content::Span span) {
-        return span.from <= join && (span.to >= join || span.to == reading.size);
-      });
-    });
+    const bool sees_end = check.unchecked.empty() || check.unchecked.back().to < reading.size;
+    return sees_end && joins_are_checked(reading, grid_.cluster_bytes());
   }
 
   void offer(Reading reading, Cost metric) {
