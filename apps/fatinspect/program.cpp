@@ -8,6 +8,7 @@
 #include "fatinspect/text.hpp"
 #include "fatinspect/version.hpp"
 #include "platform/console.hpp"
+#include "platform/interrupt.hpp"
 #include "session/session.hpp"
 
 namespace fatinspect::app {
@@ -90,6 +91,10 @@ Exit run_guarded(const std::vector<std::string>& words) {
 
 }  // namespace
 
-int run_program(const std::vector<std::string>& words) { return static_cast<int>(run_guarded(words)); }
+int run_program(const std::vector<std::string>& words) {
+  const Exit exit = run_guarded(words);
+  console::resume_interrupt();
+  return static_cast<int>(exit);
+}
 
 }  // namespace fatinspect::app

@@ -5,7 +5,7 @@
 #include "fatinspect/text.hpp"
 #include "fatinspect/traits.hpp"
 #include "output/records.hpp"
-#include "session/recoveries.hpp"
+#include "session/recovery_run.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -47,7 +47,7 @@ class Listing {
     const bool shows_short_name = long_ || session_.out.wants_json();
     if (entry.needs_code_page ||
         (shows_short_name && std::ranges::any_of(entry.short_name, [](char each) { return (each & 0x80) != 0; }))) {
-      session_.messages.note_code_page(volume_);
+      session_.messages.note_code_page(volume_.code_page());
     }
     if (session_.out.wants_json()) return write_entry(session_.out, entry);
     Output& out = session_.out.raw();
@@ -88,6 +88,7 @@ class Listing {
 
 void run_ls(Session& session) {
   const Arguments& arguments = session.arguments;
+  volume_or_advice(session);
   const Entry top = session.evidence.entry_or_root();
   const bool deleted_only = arguments.has(kDeletedOnly);
   const WalkOptions options{.recursive = arguments.has(kRecursive),
@@ -96,8 +97,11 @@ void run_ls(Session& session) {
                             .on_loss = session.messages.loss_sink(),
                             .orphans = arguments.has(option::kOrphans)};
   Listing listing{session, options.recursive || options.orphans || top.kind != EntryKind::dir};
+  bool is_empty = true;
   const auto visit = [&](const Entry& entry) {
-    if (entry.deleted || !deleted_only) listing.add(entry);
+    if (deleted_only && !entry.deleted) return true;
+    listing.add(entry);
+    is_empty = is_empty && (entry.dot || entry.kind == EntryKind::label);
     return true;
   };
   if (top.kind == EntryKind::dir) {
@@ -105,6 +109,8 @@ void run_ls(Session& session) {
   } else {
     visit(top);
   }
+  if (is_empty && top.kind == EntryKind::dir)
+    session.messages.say(LogLevel::note, fmt::format("no file or directory to list; {}", kTryRecoverAll));
 }
 
 }  // namespace

@@ -32,7 +32,7 @@ void run_stat(Session& session) {
   const Entry entry = session.evidence.entry();
   const Volume& volume = session.evidence.volume();
   if (entry.needs_code_page || display_width(entry.short_name) != entry.short_name.size())
-    session.messages.note_code_page(volume);
+    session.messages.note_code_page(volume.code_page());
   session.out.wants_json() ? write_entry(session.out, entry) : print_facts(session, entry);
   print_structures(session.out, volume.annotate(entry));
   if (entry.deleted) {

@@ -1,7 +1,7 @@
 #include "commands/commands.hpp"
 #include "output/records.hpp"
 #include "output/timelines.hpp"
-#include "session/recoveries.hpp"
+#include "session/recovery_run.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -22,7 +22,7 @@ void run_timeline(Session& session) {
   const Entry top = session.evidence.entry_or_root();
   const auto writer = session.out.wants_json() ? nullptr : chosen_writer(session);
   const auto visit = [&](const Entry& entry) {
-    if (entry.needs_code_page) session.messages.note_code_page(session.evidence.volume());
+    if (entry.needs_code_page) session.messages.note_code_page(session.evidence.volume().code_page());
     if (!entry.dot) writer ? writer->add(entry) : write_entry(session.out, entry);
     return true;
   };

@@ -162,7 +162,7 @@ void print_volume(Printer& printer, Messages& messages, const Disk& disk, const 
   const Geometry& geometry = volume.geometry();
   const VolumeSummary summary = volume.summary();
   const ClusterCounts counts = count_allocation(volume);
-  if (summary.label_needs_code_page) messages.note_code_page(volume);
+  if (summary.label_needs_code_page) messages.note_code_page(volume.code_page());
   if (counts.unknown != 0)
     messages.warn_incomplete(fmt::format("the allocation of {} can't be read", counted(counts.unknown, "cluster")));
   if (printer.wants_json()) return write_volume(printer, volume, summary, counts);

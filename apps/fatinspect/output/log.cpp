@@ -13,6 +13,9 @@ namespace fatinspect::app {
 namespace {
 
 constexpr std::size_t kBarWidth = 30;
+constexpr std::size_t kBarWidthBesideDetail = 10;
+// A line that wraps can't be drawn over, and few terminals are narrower.
+constexpr std::size_t kMostBarColumns = 79;
 LogLevel least_level = LogLevel::note;
 std::size_t drawn_width = 0;
 
@@ -58,26 +61,30 @@ void log(LogLevel level, std::string_view message) {
   logger.log(level_of(level), spdlog::string_view_t{message.data(), message.size()});
 }
 
-ProgressBar::ProgressBar(std::string label) : label_(std::move(label)) {}
+ProgressBar::ProgressBar(std::string label)
+    : label_(std::move(label)),
+      is_visible_(least_level < LogLevel::error && console::is_terminal(console::Stream::error)) {}
 
 ProgressBar::~ProgressBar() { erase(); }
 
 Progress ProgressBar::callback() {
-  if (least_level >= LogLevel::error || !console::is_terminal(console::Stream::error)) return {};
-  return [this](std::uint64_t done, std::uint64_t total) { draw(done, total); };
+  if (!is_visible_) return {};
+  return [this](std::uint64_t done, std::uint64_t total) {
+    if (total != 0 && is_due()) draw(std::min(1.0, static_cast<double>(done) / static_cast<double>(total)));
+  };
 }
 
 void ProgressBar::erase() {
   if (drawn_width != 0) write_error('\r' + std::string(std::exchange(drawn_width, 0), ' ') + '\r');
 }
 
-void ProgressBar::draw(std::uint64_t done, std::uint64_t total) {
-  const auto now = std::chrono::steady_clock::now();
-  if (now < next_draw_ || total == 0) return;
-  next_draw_ = now + std::chrono::milliseconds{100};
-  const double share = std::min(1.0, static_cast<double>(done) / static_cast<double>(total));
-  const std::string bar(static_cast<std::size_t>(share * kBarWidth), '#');
-  const std::string text = fmt::format("{} [{:.<{}}] {:3.0f}%", label_, bar, kBarWidth, share * 100);
+void ProgressBar::draw(double share, std::string_view detail) {
+  next_draw_ = std::chrono::steady_clock::now() + std::chrono::milliseconds{100};
+  const std::size_t width = detail.empty() ? kBarWidth : kBarWidthBesideDetail;
+  const std::string bar(static_cast<std::size_t>(share * static_cast<double>(width)), '#');
+  std::string text =
+      fmt::format("{} [{:.<{}}] {:3.0f}%{}{}", label_, bar, width, share * 100, detail.empty() ? "" : " ", detail);
+  text.resize(std::min(std::max(text.size(), drawn_width), kMostBarColumns), ' ');
   write_error('\r' + text);
   drawn_width = text.size();
 }

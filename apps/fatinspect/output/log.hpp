@@ -31,10 +31,14 @@ class ProgressBar {
   /// Takes any bar off the screen, to make room for other output.
   static void erase();
 
- private:
-  void draw(std::uint64_t done, std::uint64_t total);
+  /// Whether there is a terminal to draw on, and it is time to draw again.
+  [[nodiscard]] bool is_due() const { return is_visible_ && std::chrono::steady_clock::now() >= next_draw_; }
+  /// `share` goes from 0 to 1. `detail` is ASCII.
+  void draw(double share, std::string_view detail = {});
 
+ private:
   std::string label_;
+  bool is_visible_;
   std::chrono::steady_clock::time_point next_draw_;
 };
 

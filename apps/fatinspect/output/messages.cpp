@@ -39,11 +39,11 @@ void Messages::warn_of_damage(std::string_view path, const Content& content) {
   if (!content.loss.empty()) warn_incomplete(with_path(path, content.loss));
 }
 
-void Messages::note_code_page(const Volume& volume) {
+void Messages::note_code_page(unsigned code_page) {
   if (!std::exchange(owes_code_page_note_, false)) return;
   say(LogLevel::note,
       fmt::format("short names and labels are read in code page {}; if they look wrong, try --codepage auto",
-                  volume.code_page()));
+                  code_page));
 }
 
 }  // namespace fatinspect::app

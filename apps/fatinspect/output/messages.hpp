@@ -27,7 +27,7 @@ class Messages {
   void warn_of_damage(std::string_view path, const Content& content);
 
   /// Says, once, that a name on show depends on a code page that nobody chose.
-  void note_code_page(const Volume& volume);
+  void note_code_page(unsigned code_page);
 
  private:
   Output& results_;

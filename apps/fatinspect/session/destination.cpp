@@ -1,5 +1,7 @@
 #include "session/destination.hpp"
 
+#include <algorithm>
+
 #include "fatinspect/text.hpp"
 
 namespace fatinspect::app {
@@ -9,10 +11,12 @@ Destination destination_of(Session& session) {
     if (session.out.wants_json())
       session.out.record("rename").add("path", rename.path).add("file", rename.file).add("reason", rename.reason).end();
     // Nearly every deleted short name has lost its first character, so that is said once.
-    const std::string name = rename.path.substr(rename.path.rfind('/') + 1);
-    const bool is_mark = name.starts_with('?') && rename.file.ends_with('_' + name.substr(1));
+    std::string name = rename.path.substr(rename.path.rfind('/') + 1);
+    const bool has_mark = name.find('?') != std::string::npos;
+    std::ranges::replace(name, '?', '_');
+    const bool is_mark = has_mark && rename.file.ends_with(name);
     if (is_mark && !std::exchange(*told_of_marks, true))
-      session.messages.say(LogLevel::note, "the ? that stands for the lost first character of a name is written as _");
+      session.messages.say(LogLevel::note, "the ? that stands for what is lost of a name is written as _");
     session.messages.say(is_mark ? LogLevel::detail : LogLevel::note,
                          fmt::format("{} is renamed to {}: {}", rename.path, rename.file, rename.reason));
   };

@@ -30,6 +30,7 @@ class Evidence {
   /// The whole image, unless --partition or --offset narrows it.
   [[nodiscard]] Extent scope();
 
+  [[nodiscard]] const std::optional<std::string>& path() const { return target_.path; }
   [[nodiscard]] bool names_entry() const { return target_.path || arguments_.has(option::kEntry); }
   /// What PATH or --entry names, or else the root.
   [[nodiscard]] Entry entry_or_root();

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fatinspect/disk.hpp"
 #include "fatinspect/extract.hpp"
 #include "fatinspect/volume.hpp"
 
@@ -38,6 +39,35 @@ struct Recovery {
   std::string file;                 ///< relative to the destination; empty if nothing was written
   std::string mime;                 ///< by its content; empty if that tells nothing
   std::optional<unsigned> partition;
+  std::string extension;   ///< by its content or else its name, in lower case and without the dot
+  bool nameless = false;   ///< it has no entry, and so no id
+  bool was_there = false;  ///< `file` is one that an earlier run wrote, with the same bytes
+};
+
+struct RecoveryProgress {
+  enum class Stage {
+    solving,     ///< its `bytes` measure work, and there are no files yet
+    comparing,   ///< with what is in the destination; left out where there is nothing to compare
+    delivering,  ///< hashing and writing
+  };
+
+  Stage stage = Stage::solving;
+  std::uint64_t bytes_done = 0;
+  std::uint64_t bytes = 0;
+  std::uint64_t files_done = 0;
+  std::uint64_t files = 0;
+
+  /// Of the stage's time, from 0 to 1.
+  [[nodiscard]] double share() const;
+};
+
+/// manifest.jsonl in the destination grows as the work goes. A later run on the same evidence adds only what is new,
+/// and one on other evidence starts "manifest (2).jsonl".
+struct ManifestOptions {
+  /// Gives the line for a file: a `recovery` record as in docs/json.md, and a newline. Without it there is no manifest.
+  std::function<std::string(const Recovery&)> record;
+  /// Told the manifest's name, before the first file is written.
+  std::function<void(const std::string&)> on_open;
 };
 
 struct RecoverOptions {
@@ -49,15 +79,31 @@ struct RecoverOptions {
   bool orphans = false;           ///< as in WalkOptions
   FindingSink on_loss;
   Progress progress;
+  /// An exception from it stops the work, and leaves no unfinished file.
+  std::function<void(const RecoveryProgress&)> on_progress;
+  std::function<void(const std::string&)> on_note;  ///< told what recover_all() has inferred about the disk
+  ManifestOptions manifest;
+  std::optional<std::string> signatures;  ///< the text of a list of further formats; see docs/commands.md
 };
 
 using RecoveryVisitor = std::function<void(const Recovery&)>;
 
 /// Judges the deleted files, writes them, and visits each in the order of the walk. The result is the same every time.
+/// A file that is in the destination already is not written again. Throws Error, before writing, if the rest won't fit.
 void recover(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit);
 
 /// As recover(), for files that are found by their content in clusters that no live entry owns.
 void carve(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit);
+
+/// As recover(), for all that the disk no longer shows, each file once: on every volume that its options allow, and
+/// whether or not one opens. With several volumes each gets a folder. Files without entries go to carved/TYPE.
+void recover_all(const Disk& disk, const RecoverOptions& options, const RecoveryVisitor& visit);
+
+/// For RecoverOptions::select. In both, case is ignored and a lost first character matches any.
+/// Whether the long or the short name matches `pattern`, with its `*` and `?`.
+[[nodiscard]] bool has_name(const Entry& entry, std::string_view pattern);
+/// Whether the entry is the one at `path`, or lies below it.
+[[nodiscard]] bool lies_in(const Entry& entry, std::string_view path);
 
 /// What recover() would say of one deleted file or directory, without the hash.
 [[nodiscard]] Recovery judge(const Volume& volume, const Entry& entry);

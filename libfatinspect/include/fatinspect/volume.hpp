@@ -85,7 +85,8 @@ class Volume {
   [[nodiscard]] Entry root() const;
   /// Visits what `directory` holds in the order on disk, each directory before its own entries.
   void walk(const Entry& directory, const WalkOptions& options, const EntryVisitor& visit) const;
-  /// Ignores case, takes `/` and `\`, matches long and short names, and prefers live entries. Throws Error.
+  /// Ignores case, takes `/` and `\`, matches long and short names, and prefers live entries.
+  /// The lost first character of a deleted name matches any. Throws Error.
   [[nodiscard]] Entry find(std::string_view path) const;
   [[nodiscard]] Entry find(EntryId id) const;
 

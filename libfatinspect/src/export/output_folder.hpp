@@ -16,6 +16,8 @@ class OutputFolder {
   /// Only chooses names, as for an empty folder, and touches no disk.
   OutputFolder() = default;
 
+  [[nodiscard]] const std::filesystem::path& root() const { return root_; }
+
   /// Creates the directory for a path of the volume, and its parents.
   void add_directory(std::string_view path, const std::optional<Timestamp>& modified);
 

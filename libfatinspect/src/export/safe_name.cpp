@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "platform/output_file.hpp"
 #include "text/unicode.hpp"
 
 namespace fatinspect {
@@ -23,10 +24,15 @@ bool is_device_name(std::string_view name) {
   return (port.size() == 1 && port[0] >= '0' && port[0] <= '9') || port == "¹" || port == "²" || port == "³";
 }
 
+/// The place of the extension's dot, or the end of the name.
+std::size_t end_of_stem(std::string_view name) {
+  const std::size_t dot = name.rfind('.');
+  return dot == 0 || dot == std::string_view::npos || name.size() - dot > kLongestExtension ? name.size() : dot;
+}
+
 /// `name` with `insert` before its extension, cut between characters to fit.
 std::string fitted(std::string_view name, std::string_view insert) {
-  std::size_t dot = name.rfind('.');
-  if (dot == 0 || dot == std::string_view::npos || name.size() - dot > kLongestExtension) dot = name.size();
+  const std::size_t dot = end_of_stem(name);
   std::size_t keep = std::min(dot, kLongestName - insert.size() - (name.size() - dot));
   while (keep < dot && (name[keep] & 0xC0) == 0x80) --keep;
   return fmt::format("{}{}{}", name.substr(0, keep), insert, name.substr(dot));
@@ -48,6 +54,7 @@ SafeName make_safe(std::string_view name) {
     if (safe.reason.empty()) safe.reason = reason;
   }
   if (is_device_name(safe.name)) safe = {'_' + safe.name, "it names a device on Windows"};
+  if (platform::is_temporary_name(safe.name)) safe = {'_' + safe.name, "it would pass for an unfinished file"};
   if (safe.name.size() > kLongestName) safe = {fitted(safe.name, ""), "it is too long"};
   if (safe.name.empty()) return {"_", "it is empty"};
   if (safe.name == "." || safe.name == "..") return {std::string(safe.name.size(), '_'), "it would leave its folder"};
@@ -59,5 +66,16 @@ SafeName make_safe(std::string_view name) {
 }
 
 std::string numbered(std::string_view name, unsigned number) { return fitted(name, fmt::format(" ({})", number)); }
+
+std::string unnumbered(std::string_view name) {
+  std::string_view stem = name.substr(0, end_of_stem(name));
+  const std::string_view extension = name.substr(stem.size());
+  while (stem.ends_with(')')) {
+    const std::size_t open = stem.rfind(" (");
+    if (open == std::string_view::npos || stem.find_first_not_of("0123456789", open + 2) != stem.size() - 1) break;
+    stem = stem.substr(0, open);
+  }
+  return fmt::format("{}{}", stem, extension);
+}
 
 }  // namespace fatinspect

@@ -17,4 +17,7 @@ struct SafeName {
 /// "report (2).txt", no longer than a name may be.
 [[nodiscard]] std::string numbered(std::string_view name, unsigned number);
 
+/// `name` without any such number.
+[[nodiscard]] std::string unnumbered(std::string_view name);
+
 }  // namespace fatinspect

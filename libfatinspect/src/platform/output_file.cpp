@@ -13,4 +13,11 @@ std::filesystem::path temporary_beside(const std::filesystem::path& destination)
   return destination.parent_path() / fmt::format(".fatinspect-{:08x}-{}.part", kProcess, counter++);
 }
 
+bool is_temporary_name(std::string_view name) {
+  constexpr std::string_view kStart = ".fatinspect-";
+  constexpr std::string_view kEnd = ".part";
+  return name.starts_with(kStart) && name.ends_with(kEnd) &&
+         name.find_first_not_of("0123456789abcdef-", kStart.size()) == name.size() - kEnd.size();
+}
+
 }  // namespace fatinspect::platform

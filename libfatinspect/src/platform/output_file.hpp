@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <string_view>
 
 #include "fatinspect/types.hpp"
 #include "platform/file.hpp"
@@ -59,5 +60,6 @@ class PendingFile {
 
 /// A name beside `destination` for the unfinished file, different in each call.
 [[nodiscard]] std::filesystem::path temporary_beside(const std::filesystem::path& destination);
+[[nodiscard]] bool is_temporary_name(std::string_view name);
 
 }  // namespace fatinspect::platform

@@ -1,23 +1,96 @@
-#include "recovery/delivery.hpp"
-#include "recovery/solved_file.hpp"
+// The public ways in: solve, name, deliver.
+#include "content/own_formats.hpp"
+#include "recovery/delivery/delivery.hpp"
+#include "recovery/delivery/stage.hpp"
+#include "text/lost_character.hpp"
+#include "text/unicode.hpp"
 
 namespace fatinspect {
+namespace {
 
-void recover(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit) {
-  recovery::Delivery delivery{volume, options, visit};
-  const recovery::SolveOptions solving{
-      .on_loss = options.on_loss, .progress = options.progress, .select = options.select};
-  for (recovery::SolvedFile& file : recovery::solve_entries(volume, options.orphans, solving)) {
-    if (!options.select || options.select(file.result.entry)) delivery.hand_over(std::move(file.result));
+recovery::SolveOptions solving_for(const RecoverOptions& options, const content::OwnFormats& own) {
+  recovery::SolveOptions solving{.own_formats = own.formats(), .on_loss = options.on_loss};
+  if (options.progress || options.on_progress) {
+    solving.progress = [&options](std::uint64_t done, std::uint64_t total) {
+      recovery::report_progress(options, {.bytes_done = done, .bytes = total});
+    };
+  }
+  return solving;
+}
+
+std::vector<recovery::NamedFile> named_in(const Volume& volume, std::vector<recovery::SolvedFile> files) {
+  for (recovery::SolvedFile& file : files) file.result.partition = volume.partition();
+  return recovery::name_files(std::move(files), {.volumes = {&volume, 1}});
+}
+
+std::vector<Volume> mountable_volumes(const Disk& disk) {
+  std::vector<Volume> volumes;
+  for (const VolumeSite& site : disk.sites()) {
+    try {
+      volumes.push_back(disk.open(site));
+    } catch (const Error&) {
+      // Its files are then among the solved ones, and are each other's siblings.
+    }
+  }
+  return volumes;
+}
+
+content::OwnFormats own_formats_of(const RecoverOptions& options) {
+  if (!options.signatures) return {};
+  try {
+    return content::OwnFormats::parse(*options.signatures);
+  } catch (const Error& error) {
+    throw Error(std::string{"the list of signatures: "} + error.what(), error.kind());
   }
 }
 
+}  // namespace
+
+void recover(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit) {
+  const auto own_formats = own_formats_of(options);
+  recovery::Delivery delivery{volume.image(), options};
+  recovery::SolveOptions solving = solving_for(options, own_formats);
+  solving.select = options.select;
+  delivery.deliver(named_in(volume, recovery::solve_entries(volume, options.orphans, solving)), visit);
+}
+
 void carve(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit) {
-  recovery::Delivery delivery{volume, options, visit};
-  for (recovery::SolvedFile& file :
-       recovery::solve_starts(volume, {.on_loss = options.on_loss, .progress = options.progress})) {
-    if (!options.select || options.select(file.result.entry)) delivery.hand_over(std::move(file.result));
+  const auto own_formats = own_formats_of(options);
+  recovery::Delivery delivery{volume.image(), options};
+  delivery.deliver(named_in(volume, recovery::solve_starts(volume, solving_for(options, own_formats))), visit);
+}
+
+void recover_all(const Disk& disk, const RecoverOptions& options, const RecoveryVisitor& visit) {
+  const auto own_formats = own_formats_of(options);
+  const std::vector<Volume> volumes = mountable_volumes(disk);
+  recovery::Delivery delivery{disk.image(), options};
+  recovery::SolvedDisk solved = recovery::solve_disk(disk, solving_for(options, own_formats));
+  if (options.on_note) {
+    for (const std::string& note : solved.notes) options.on_note(note);
   }
+  const recovery::NamingOptions naming{
+      .volumes = volumes, .sorts_nameless = true, .folder_for_each_volume = solved.volume_count > 1};
+  delivery.deliver(recovery::name_files(std::move(solved.files), naming), visit);
+}
+
+bool has_name(const Entry& entry, std::string_view pattern) {
+  if (matches_pattern(pattern, entry.name)) return true;
+  if (!entry.short_name.empty() && matches_pattern(pattern, entry.short_name)) return true;
+  if (!entry.deleted || !has_lost_start(entry.name)) return false;
+  // If no star takes the lost character, the first that is not a star has to.
+  const std::string_view rest = pattern.substr(std::min(pattern.size(), pattern.find_first_not_of('*')));
+  const std::string first{rest.substr(0, rest.size() - without_first_character(rest).size())};
+  return matches_pattern(pattern, first + entry.name.substr(1));
+}
+
+bool lies_in(const Entry& entry, std::string_view path) { return fits_path(entry.path, path, true); }
+
+double RecoveryProgress::share() const {
+  // Making a file takes about as long as hashing and writing this many bytes.
+  constexpr double kBytesForEachFile = 32 << 10;
+  const double whole = static_cast<double>(bytes) + kBytesForEachFile * static_cast<double>(files);
+  const double done = static_cast<double>(bytes_done) + kBytesForEachFile * static_cast<double>(files_done);
+  return done >= whole ? 1 : done / whole;
 }
 
 }  // namespace fatinspect

@@ -5,19 +5,22 @@
 
 #include "fatinspect/text.hpp"
 #include "salvage/orphans.hpp"
+#include "text/lost_character.hpp"
 
 namespace fatinspect {
 namespace {
 
 constexpr std::size_t kMostCandidates = 16;
 
-/// Lower is better: live before deleted, then the exact spelling, the long name, the short name.
+/// Lower is better: live before deleted, then the exact spelling, the long name, the short name, and last a
+/// name that has lost its first character.
 std::optional<int> rank(const Volume& volume, const Entry& entry, std::string_view wanted, std::string_view folded) {
   const std::string_view name = std::string_view{entry.path}.substr(entry.path.rfind('/') + 1);
   const int base = (entry.deleted ? 8 : 0) + (entry.kind == EntryKind::label ? 4 : 0);
   if (name == wanted) return base;
   if (fold_name(volume, name) == folded) return base + 1;
   if (!entry.short_name.empty() && fold_name(volume, entry.short_name) == folded) return base + 2;
+  if (entry.deleted && could_have_been(name, wanted)) return base + 3;
   return {};
 }
 
@@ -71,6 +74,9 @@ Entry Volume::find(std::string_view path) const {
     const std::string wanted = fold_name(*this, path.substr(0, path.find_last_not_of('/') + 1));
     if (auto orphan =
             search(*this, [&](const Entry& entry) { return entry.orphan && fold_name(*this, entry.path) == wanted; }))
+      return *orphan;
+    if (auto orphan =
+            search(*this, [&](const Entry& entry) { return entry.orphan && fits_path(entry.path, path, false); }))
       return *orphan;
   }
   // A backslash can be part of a damaged name, so a path that ls printed is tried as it stands as well.

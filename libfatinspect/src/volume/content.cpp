@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "base/limits.hpp"
-#include "volume/state.hpp"
+#include "volume/file_pass.hpp"
 
 namespace fatinspect {
 namespace {
@@ -110,11 +110,13 @@ Content Volume::content(const Entry& entry) const {
   return content;
 }
 
-void Volume::read(const Content& content, const ByteSink& sink) const {
+void Volume::read(const Content& content, const ByteSink& sink) const { read_pieces(image(), content, sink); }
+
+void read_pieces(const Image& image, const Content& content, const ByteSink& sink) {
   static const Buffer kZeros(std::size_t{64} << 10);
   for (const Content::Piece& piece : content.pieces) {
     if (!piece.zeros) {
-      image().stream(piece.extent, sink);
+      image.stream(piece.extent, sink);
       continue;
     }
     for (std::uint64_t left = piece.extent.length; left != 0;) {

@@ -17,6 +17,9 @@ class ContentBudget {
   std::uint64_t left_;
 };
 
+/// Volume::read(), for content that may belong to no volume.
+void read_pieces(const Image& image, const Content& content, const ByteSink& sink);
+
 struct FileJob {
   EntryId id;
   std::string path;

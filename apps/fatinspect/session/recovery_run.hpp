@@ -1,4 +1,4 @@
-// What recover and carve share.
+// What recover and carve share, and the advice that ls gives too.
 #pragma once
 
 #include "fatinspect/recovery.hpp"
@@ -13,16 +13,23 @@ inline constexpr Option kVerdict{
     "--verdict", 0, "LIST", "Only these verdicts", "verified|probable|doubtful|partial|overwritten|moved", true};
 inline constexpr Option kOrphans{"--orphans", 0, "",
                                  "Add, to the deleted entries, directories that nothing points to (quick format)"};
+inline constexpr Option kSignatures{"--signatures", 0, "FILE",
+                                    "Also know the file types in this list, by header, footer and largest size"};
 }  // namespace option
 
-using Engine = void (*)(const Volume&, const RecoverOptions&, const RecoveryVisitor&);
+enum class RecoveryMode { entries, carve, all };
 
 /// Throws a usage error unless there is --out or --dry-run.
 void require_destination(const Arguments& arguments);
 
-/// Runs recover() or carve() with the options above, reports each file, and writes the manifest.
-void run_recovery(Session& session, Engine engine, const std::function<bool(const Entry&)>& is_in_scope);
+/// Recovers with the options above, reports each file, and sums up.
+void run_recovery(Session& session, RecoveryMode mode, const std::function<bool(const Entry&)>& is_in_scope = {});
 
-[[nodiscard]] Style style_of(Verdict verdict);
+/// What to tell someone who has found nothing.
+inline constexpr std::string_view kTryRecoverAll =
+    "recover --all also finds what a format or damage has hidden, and files without entries";
+
+/// Opens the volume. If there is none that opens, the error names recover --all.
+const Volume& volume_or_advice(Session& session);
 
 }  // namespace fatinspect::app

@@ -1,0 +1,155 @@
+#include "session/recovery_run.hpp"
+
+#include <algorithm>
+
+#include "cli/text_input.hpp"
+#include "fatinspect/text.hpp"
+#include "output/recoveries.hpp"
+#include "platform/interrupt.hpp"
+#include "session/destination.hpp"
+
+namespace fatinspect::app {
+namespace {
+
+/// Lost data shows in the verdicts. What a limit leaves out does not, so the exit code has to tell.
+void pass_on_loss(Messages& messages, const Finding& loss) {
+  if (loss.code.ends_with("_limit") || loss.code == "cross_link") {
+    messages.warn_incomplete(loss);
+  } else {
+    messages.say(loss);
+  }
+}
+
+RecoverOptions recover_options(Session& session, const std::function<bool(const Entry&)>& is_in_scope) {
+  const Arguments& arguments = session.arguments;
+  RecoverOptions options{.orphans = arguments.has(option::kOrphans),
+                         .on_loss = [&](const Finding& loss) { pass_on_loss(session.messages, loss); }};
+  options.on_note = [&](const std::string& note) { session.messages.say(LogLevel::note, note); };
+  options.select = [is_in_scope, patterns = arguments.texts(option::kName)](const Entry& entry) {
+    const auto matches = [&](const std::string& pattern) { return has_name(entry, pattern); };
+    return (!is_in_scope || is_in_scope(entry)) && (patterns.empty() || std::ranges::any_of(patterns, matches));
+  };
+  for (const std::string& list : arguments.texts(option::kVerdict)) {
+    for (const std::string_view name : split(list, ',')) {
+      options.verdicts.push_back(*std::ranges::find(kVerdicts, name, [](Verdict verdict) { return name_of(verdict); }));
+    }
+  }
+  if (const auto name = arguments.text(option::kSignatures)) {
+    options.signatures.emplace();
+    for (const std::string& line : read_lines(*name)) *options.signatures += line + '\n';
+  }
+  if (!arguments.has(option::kDryRun)) options.destination = destination_of(session);
+  return options;
+}
+
+/// What to try next, a clause each.
+std::vector<std::string> next_steps(Session& session, RecoveryMode mode, const RecoveryTally& tally) {
+  const Arguments& arguments = session.arguments;
+  std::vector<std::string> steps;
+  const bool is_filtered =
+      arguments.has(option::kName) || arguments.has(option::kVerdict) || session.evidence.names_entry();
+  if (tally.is_empty() && is_filtered) steps.emplace_back("without a PATH, --name or --verdict there may be more");
+  if (tally.count(Verdict::doubtful) + tally.count(Verdict::partial) != 0)
+    steps.emplace_back("open the doubtful and partial files before you rely on them");
+  if (tally.usable() != 0 && arguments.has(option::kDryRun))
+    steps.emplace_back("--out DIR in place of --dry-run writes the files");
+  if (mode != RecoveryMode::all) {
+    steps.emplace_back(kTryRecoverAll);
+    return steps;
+  }
+  if (tally.usable() == 0) {
+    steps.emplace_back("files that were never deleted are shown by ls -r, and copied by extract");
+    steps.emplace_back("hex shows whether the card was erased to zeros, after which nothing can be had");
+  }
+  if (!arguments.has(option::kSignatures))
+    steps.emplace_back("if a type of file is missing, --signatures FILE describes it");
+  return steps;
+}
+
+void sum_up(Session& session, RecoveryMode mode, const RecoveryTally& tally, const std::string& manifest) {
+  const std::vector<std::string> steps = next_steps(session, mode, tally);
+  if (session.out.wants_json()) {
+    if (tally.usable() != 0) return;
+    for (const std::string& step : steps) session.messages.say(LogLevel::note, step);
+    return;
+  }
+  Output& out = session.out.text();
+  if (tally.is_empty()) {
+    out << "Nothing was found\n";
+  } else {
+    tally.print(out);
+  }
+  if (!manifest.empty()) {
+    const std::uint64_t kept = tally.found_in_folder();
+    out.line("Wrote {} and {} to {}{}", counted(tally.written(), "file"), manifest,
+             session.arguments.required(option::kOut),
+             kept == 0 ? "" : fmt::format("; {} there already", counted(kept, "file was", "files were")));
+  }
+  for (const std::string& step : steps) out.line("Next: {}", step);
+}
+
+}  // namespace
+
+void require_destination(const Arguments& arguments) {
+  if (!arguments.has(option::kDryRun) && !arguments.has(option::kOut))
+    throw usage_error(fmt::format("{} needs --out DIR, or --dry-run to write nothing", arguments.command->name));
+}
+
+const Volume& volume_or_advice(Session& session) {
+  // An image that can't be opened, or a partition that does not exist, is no matter for recovery.
+  (void)session.evidence.disk().sites();
+  try {
+    return session.evidence.volume();
+  } catch (const Error& error) {
+    if (error.kind() == Error::Kind::usage) throw;
+    throw Error(fmt::format("{}; recover --all gets files back without a volume", error.what()));
+  }
+}
+
+void run_recovery(Session& session, RecoveryMode mode, const std::function<bool(const Entry&)>& is_in_scope) {
+  RecoverOptions options = recover_options(session, is_in_scope);
+  const Volume* volume = mode == RecoveryMode::all ? nullptr : &volume_or_advice(session);
+
+  std::string line;
+  Output into_line{[&](std::string_view text) { line += text; }};
+  options.manifest.record = [&](const Recovery& result) {
+    write_recovery(session.out, result, &into_line);
+    into_line.flush();
+    return std::exchange(line, {});
+  };
+  std::string manifest;
+  options.manifest.on_open = [&](const std::string& name) {
+    manifest = name;
+    console::defer_interrupts();
+  };
+  RecoveryBar bar{options.destination.has_value()};
+  options.on_progress = [&](const RecoveryProgress& progress) {
+    console::stop_if_interrupted();
+    bar.show(progress);
+  };
+  RecoveryTally tally;
+  const auto visit = [&](const Recovery& result) {
+    tally.add(result);
+    if (result.entry.needs_code_page)
+      session.messages.note_code_page(volume != nullptr ? volume->code_page() : VolumeOptions{}.code_page);
+    if (session.out.wants_json()) return write_recovery(session.out, result);
+    print_recovery(session.out.text(), result);
+  };
+
+  constexpr std::string_view kGoesOn = "the same command goes on from here";
+  try {
+    switch (mode) {
+      case RecoveryMode::entries: recover(*volume, options, visit); break;
+      case RecoveryMode::carve: carve(*volume, options, visit); break;
+      case RecoveryMode::all: recover_all(session.evidence.disk(), options, visit); break;
+    }
+  } catch (const console::Interrupted&) {
+    throw Error(fmt::format("interrupted; {}", kGoesOn));
+  } catch (const Error& error) {
+    if (manifest.empty()) throw;
+    throw Error(fmt::format("{}; once that is put right, {}", error.what(), kGoesOn));
+  }
+  sum_up(session, mode, tally, manifest);
+}
+
+}  // namespace fatinspect::app

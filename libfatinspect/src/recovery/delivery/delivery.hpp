@@ -1,0 +1,23 @@
+// Choosing, hashing, writing and reporting the files that were solved.
+#pragma once
+
+#include "export/output_folder.hpp"
+#include "recovery/delivery/naming.hpp"
+
+namespace fatinspect::recovery {
+
+class Delivery {
+ public:
+  /// Creates the destination, so that a wrong one is noticed before the work and not after it.
+  Delivery(const Image& image, const RecoverOptions& options);
+
+  /// Visits, in order, those of `files` that the options ask for.
+  void deliver(std::vector<NamedFile> files, const RecoveryVisitor& visit);
+
+ private:
+  const Image& image_;
+  const RecoverOptions& options_;
+  std::optional<OutputFolder> folder_;
+};
+
+}  // namespace fatinspect::recovery
