@@ -5,16 +5,24 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace fatinspect;
-  Bytes input{data, size};
-  const formats::Format* format = formats::sniff(input);
-  if (format == nullptr || format->make_validator == nullptr) return 0;
-  const auto whole = format->make_validator({});
-  whole->feed(input);
-  auto pieces = format->make_validator({});
-  for (const std::size_t step = 32 + size % 500; !input.empty(); input = input.subspan(std::min(step, input.size()))) {
+  const Bytes input{data, size};
+  const content::MemorySource file{input};
+  const content::Format* format = content::sniff(input);
+  if (format == nullptr) format = &content::text_format();
+  (void)content::describe(*format, file);
+  if (!format->make_validator) return 0;
+
+  const content::Validator::Setting setting{.size = size % 2 == 0 ? std::optional<std::uint64_t>{size} : std::nullopt};
+  const auto whole = format->make_validator(setting);
+  whole->feed(input, file);
+  whole->finish(file);
+  auto pieces = format->make_validator(setting);
+  for (std::size_t at = 0, step = 32 + size % 500; at < size; at += step) {
     pieces = pieces->clone();
-    pieces->feed(input.first(std::min(step, input.size())));
+    pieces->feed(input.subspan(at, std::min(step, size - at)), file);
   }
+  pieces->finish(file);
+  (void)pieces->evidence();
   if (whole->end() > size || whole->end() != pieces->end())
     throw std::logic_error("the end does not depend on the pieces");
   return 0;

@@ -3,7 +3,6 @@
 
 usage: make_seeds.py FOLDER
 """
-import random
 import struct
 import subprocess
 import sys
@@ -11,8 +10,7 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from fuzz import seeds_isobmff  # noqa: E402
-from property import aging  # noqa: E402
+from fuzz import seeds_documents, seeds_isobmff, seeds_pictures, seeds_streams  # noqa: E402
 
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
 
@@ -47,11 +45,7 @@ def gpt_disk(folder: Path) -> bytes:
 
 def formats() -> list[bytes]:
     """One small file of each kind that has a validator."""
-    rng = random.Random(1)
-    small = aging.picture(rng).resize((40, 32))
-    box = b"\0\0\0\x10ftypisom\0\0\0\0\0\0\0\x18moov\0\0\0\x10trak\0\0\0\x08tkhd\0\0\0\x0cmdatdata"
-    return [*(aging.encoded(small, kind) for kind in ("JPEG", "PNG", "PDF")), aging.encoded(small, "JPEG", progressive=True), box,
-            *(min((aging.MAKERS[kind](rng) for _ in range(30)), key=len) for kind in ("zip", "gz", "pdf", "wav"))]
+    return [seed for family in (seeds_documents, seeds_isobmff, seeds_pictures, seeds_streams) for seed in family.seeds()]
 
 
 def main(folder: Path) -> None:
