@@ -4,9 +4,6 @@
 # Larger groups save little more, and the last one to finish leaves the other cores idle.
 set(FATINSPECT_MOST_IN_GROUP 20)
 
-# Sources that are compiled alone, because a name in them clashes with one in a neighbour. Each is a regular expression.
-set(FATINSPECT_COMPILED_ALONE "")
-
 function(fatinspect_unite target)
   if(NOT FATINSPECT_UNITY)
     return()
@@ -16,9 +13,6 @@ function(fatinspect_unite target)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
   get_target_property(sources ${target} SOURCES)
-  foreach(pattern IN LISTS FATINSPECT_COMPILED_ALONE)
-    list(FILTER sources EXCLUDE REGEX "${pattern}")
-  endforeach()
   foreach(source IN LISTS sources)
     get_filename_component(folder "${source}" ABSOLUTE)
     get_filename_component(folder "${folder}" DIRECTORY)
