@@ -7,8 +7,10 @@
 namespace fatinspect::recovery::video {
 namespace {
 
-/// The weight of a hole in which clusters are left over: only a file that shows nothing of itself explains them.
-constexpr double kLeftOverWeight = 0.05;
+/// The weight of a hole in which clusters are left over, which only a file that shows nothing of itself explains.
+/// The first holds for a card full of such files, and the second for one on which none were seen.
+constexpr double kMostLeftOverWeight = 0.1;
+constexpr double kLeastLeftOverWeight = 0.005;
 /// What is this much lighter than the best so far is dropped.
 constexpr double kNegligible = 1e-9;
 
@@ -35,12 +37,11 @@ bool add_runs(Taken& taken, std::span<const Run> runs) {
 }
 
 /// Forgets the holes that no later gap reaches into, and returns their weight.
-double close_holes(Taken& taken, std::span<const Run> holes) {
-  double weight = 1;
+double close_holes(Taken& taken, std::span<const Run> holes, double left_over_weight) { double weight = 1;
   for (const Run& hole : holes) {
     const auto from = std::lower_bound(taken.begin(), taken.end(), std::pair{hole.first.number, std::uint32_t{0}});
     const auto to = std::lower_bound(from, taken.end(), std::pair{hole.end(), std::uint32_t{0}});
-    if (from == to || *from != std::pair{hole.first.number, hole.end()}) weight *= kLeftOverWeight;
+    if (from == to || *from != std::pair{hole.first.number, hole.end()}) weight *= left_over_weight;
     taken.erase(from, to);
   }
   return weight;
@@ -63,7 +64,7 @@ struct Layer {
 class ChainSolver {
  public:
   /// `gaps` counts those of all chains.
-  explicit ChainSolver(std::size_t gaps) : most_steps_(std::clamp<std::size_t>(kStepsInAll / gaps, 128, 1 << 13)) {}
+  ChainSolver(std::size_t gaps, double left_over_weight) : left_over_weight_(left_over_weight), most_steps_(std::clamp<std::size_t>(kStepsInAll / gaps, 128, 1 << 13)) {}
 
   void add(const Readings& readings, std::span<const Run> closing) {
     const std::vector<double> reach = layers_.empty() ? std::vector<double>{1} : layers_.back().reach;
@@ -160,7 +161,7 @@ class ChainSolver {
         }
         Taken taken = states_[from];
         if (!add_runs(taken, reading.runs)) continue;
-        const double weight = reading.weight * close_holes(taken, closing);
+        const double weight = reading.weight * close_holes(taken, closing, left_over_weight_);
         heaviest = std::max(heaviest, reach[from] * weight);
         steps.emplace_back(Step{.from = from, .reading = number, .weight = weight}, std::move(taken));
       }
@@ -168,7 +169,8 @@ class ChainSolver {
     return steps;
   }
 
-  std::size_t most_steps_;
+  double left_over_weight_;
+std::size_t most_steps_;
   std::vector<Layer> layers_;
   std::vector<Taken> states_{Taken{}};
   std::vector<double> best_{1};  ///< for each state, the weight of the best way to it
@@ -191,15 +193,14 @@ std::uint32_t count_differences(const Runs& one, const Runs& other) {
 }
 
 Share share_of(const Readings& readings, std::uint32_t best, const std::map<std::uint32_t, double>& chances,
-               bool is_cut) {
-  constexpr double kLikelyRival = 0.005;
+               bool is_cut, double left_over_weight) { constexpr double kLikelyRival = 0.005;
   Share share{.runs = readings.list[best].runs, .doubt = 1 - chances.at(best), .contested = 1};
   for (const auto& [reading, chance] : chances) {
     if (chance < kLikelyRival) continue;
     share.contested = std::max(share.contested, count_differences(share.runs, readings.list[reading].runs));
   }
   // Readings that were not listed are taken to leave clusters over in one hole.
-  const double unlisted = is_cut ? 1 : readings.cut_weight * kLeftOverWeight / readings.list[best].weight;
+  const double unlisted = is_cut ? 1 : readings.cut_weight * left_over_weight / readings.list[best].weight;
   share.doubt = std::min(share.doubt + unlisted, 1.0);
   if (unlisted > kLikelyRival) share.contested = static_cast<std::uint32_t>(count_clusters(share.runs));
   return share;
@@ -239,17 +240,14 @@ struct Contacts {
   }
 };
 
-}  // namespace
-
-std::vector<Share> share_holes(const Card& card, std::span<const Readings> gaps) {
-  const Contacts contacts{card, gaps};
+std::vector<Share> solve_chains(const Card& card, std::span<const Readings> gaps, const Contacts& contacts, double left_over_weight) {
   std::map<std::uint32_t, std::size_t> gaps_left;
   std::vector<Share> shares(gaps.size());
   std::vector<bool> is_in_a_chain(gaps.size());
   for (const auto& [first_hole, gaps_there] : contacts.gaps_of_hole) {
     if (is_in_a_chain[gaps_there.front()]) continue;
     const std::vector<std::size_t> chain = contacts.chain_from(gaps_there.front(), is_in_a_chain);
-    ChainSolver solver{gaps.size()};
+    ChainSolver solver{gaps.size(), left_over_weight};
     for (const std::size_t gap : chain) {
       Runs closing;
       for (const std::uint32_t hole : contacts.holes_of_gap[gap]) {
@@ -261,10 +259,40 @@ std::vector<Share> share_holes(const Card& card, std::span<const Readings> gaps)
       solver.add(gaps[gap], closing);
     }
     solver.finish([&](std::size_t number, std::uint32_t best, const auto& chances, bool is_cut) {
-      shares[chain[number]] = share_of(gaps[chain[number]], best, chances, is_cut);
+      shares[chain[number]] = share_of(gaps[chain[number]], best, chances, is_cut, left_over_weight);
     });
   }
-  return shares;
+  return shares; }
+
+/// From the share of the holes in use that `shares` don't fill.
+double learn_left_over_weight(const Card& card, std::span<const Share> shares) {
+  // What is left over may have any of several lengths, and one reading needs just one of them.
+  constexpr double kChanceOfALength = 0.15;
+  std::map<std::uint32_t, std::uint32_t> room_by_hole;
+  for (const Share& share : shares) {
+    for (const Run& run : share.runs) {
+      const Run hole = *card.hole_at(run.first);
+      room_by_hole.try_emplace(hole.first.number, hole.count).first->second -= run.count;
+    }
+  }
+  double filled = 0.5;
+  double left_over = 0.5;
+  for (const auto& [hole, room] : room_by_hole) {
+    if (room == 0) {
+      ++filled;
+    } else {
+      ++left_over;
+    }
+  }
+  return std::clamp(kChanceOfALength * left_over / filled, kLeastLeftOverWeight, kMostLeftOverWeight);
+}
+
+}  // namespace
+
+std::vector<Share> share_holes(const Card& card, std::span<const Readings> gaps) {
+  const Contacts contacts{card, gaps};
+  const std::vector<Share> first = solve_chains(card, gaps, contacts, kMostLeftOverWeight);
+  return solve_chains(card, gaps, contacts, learn_left_over_weight(card, first));
 }
 
 }  // namespace fatinspect::recovery::video
