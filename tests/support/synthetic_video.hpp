@@ -43,6 +43,7 @@ struct Recipe {
   std::uint32_t slices = 1;
   bool has_wide_offsets = false;
   bool has_equal_sizes = false;
+  std::uint32_t padding = 0;  ///< bytes in the ftyp box
 };
 
 class VideoMaker {
@@ -55,7 +56,7 @@ class VideoMaker {
   }
 
   Buffer make() {
-    const Buffer brand = box("ftyp", {letters("isom"), words({0})});
+    const Buffer brand = box("ftyp", {letters("isom"), words({0}), Buffer(recipe_.padding, ' ')});
     if (recipe_.form == Recipe::Form::fragmented) return joined({brand, movie(0, 0), fragments()});
     const Buffer media = box("mdat", {frames(0, recipe_.frames)});
     if (recipe_.form == Recipe::Form::index_last)

@@ -139,6 +139,23 @@ TEST(VideoPlacement, ReadsIndexesThatAreInterleavedThemselves) {
   }
 }
 
+TEST(VideoPlacement, ReadsAnIndexWhereverAPieceEndsInIt) {
+  // The brand is padded so that the end of a piece falls on each part of the index in turn.
+  int exact = 0;
+  constexpr std::uint32_t kIndexes = 100;
+  for (std::uint32_t padding = 0; padding < 5 * kIndexes; padding += 5) {
+    VideoCard card;
+    card.record({card.add({.seed = 1, .frames = 20, .mean_frame_bytes = 200, .padding = padding}),
+                 card.add({.seed = 2, .frames = 20, .mean_frame_bytes = 200})},
+                1);
+    for (const Placement& placement : card.place_first(1)) {
+      EXPECT_TRUE(card.is_exact(placement, 0) || !VideoCard::is_probable(placement)) << padding;
+      exact += card.is_exact(placement, 0) ? 1 : 0;
+    }
+  }
+  EXPECT_GT(exact, 90);
+}
+
 TEST(VideoPlacement, FindsDataThatLiesBeforeItsHeader) {
   VideoCard card;
   for (unsigned seed = 0; seed < 4; ++seed) {

@@ -43,7 +43,7 @@ std::optional<Unit> read_obu(Bytes head, std::uint64_t room) {
   const int type = first >> 3;
   if ((first & kReserved) != 0 || type == 0 || (type > kTileList && type != kPadding)) return {};
   const Unit::Kind kind = type == kTileGroup || type == kFrame ? Unit::Kind::picture : Unit::Kind::other;
-  if ((first & kHasSize) == 0) return Unit{room, kind};
+  if ((first & kHasSize) == 0) return Unit{room, kind, false};
   if ((first & kHasExtension) != 0) fields.skip(1);
   std::uint64_t size = 0;
   for (unsigned shift = 0; shift < 56; shift += 7) {
@@ -113,7 +113,7 @@ std::optional<Unit> read_unit(const CodecSettings& settings, Bytes head, std::ui
   if (settings.codec == Codec::av1) return read_obu(head, room);
   if (settings.codec != Codec::prores) return read_nal_unit(settings, head, room);
   if (!holds(head, 4, "icpf") || Fields{head}.u32() > room) return {};
-  return Unit{room, Unit::Kind::other};
+  return Unit{room, Unit::Kind::other, Fields{head}.u32() == room};
 }
 
 std::optional<bool> starts_as_usual(const CodecSettings& settings, Bytes head, std::uint32_t size) {

@@ -21,6 +21,7 @@ struct Unit {
 
   std::uint64_t size = 0;  ///< with its length
   Kind kind = Kind::other;
+  bool states_size = true;  ///< if not, it is taken to fill the rest of its sample
 };
 
 /// The unit that starts with `head`, `room` bytes before the end of its sample. Absent if there can't be one.

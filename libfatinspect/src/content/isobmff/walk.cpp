@@ -114,7 +114,7 @@ SampleWalk::Step SampleWalk::check_units(Pass& pass, const Sample& sample) {
     }
     is_checked_ = true;
     // Noise passes for the header of an OBU too often, so there only the one that adds up counts.
-    if (settings.codec != Codec::av1 || unit->size == room) tie(pass, {at, at + 1});
+    if (settings.codec != Codec::av1 || (unit->size == room && unit->states_size)) tie(pass, {at, at + 1});
     if (is_picture && options_.looks_inside) {
       picture_end_ = at + unit->size;
       done_ += std::min<std::uint64_t>(unit->size, length);

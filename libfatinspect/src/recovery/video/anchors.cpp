@@ -103,22 +103,46 @@ class AnchorSearch {
     if (!is_expected && !unit && !starts_a_frame(place)) return false;
     const Cluster from = before->run.last();
     const bool rises = after && after->run.first.number > from.number;
-    double tries = 0;
-    double chance = 0;
-    const auto accept = [&](Cluster cluster) {
-      ++tries;
-      const Weight weight = weigh(card_, video_, place, cluster, unit);
-      if (weight.fails || weight.odds < kOddsInLine) return false;
-      chance = tries * std::exp(-weight.odds - odds_of_next(place, cluster, weight.next_unit));
-      return chance < (is_expected ? kMostChance : kMostFaintChance);
-    };
     std::uint32_t reach = rises ? card_.distance(from, after->run.first) : kAnyDistance;
     if (!is_expected || video_.was_sighted) reach = std::min(reach, kNearby);
-    const Card::Search search = card_.search(from, reach, accept);
+    const Candidate best = search(place, unit, from, reach);
+    if (best.chance >= (is_expected ? kMostChance : kMostFaintChance)) return false;
+    note_chance(video_, best.chance);
+    return video_.try_take(card_, place, best.cluster);
+  }
+
+  struct Candidate {
+    Cluster cluster;
+    double chance = 1;  ///< that it is not the one
+  };
+
+  Candidate search(Place place, std::optional<std::uint64_t> unit, Cluster from, std::uint32_t reach) {
+    // After a candidate that is not beyond doubt, the search goes on a good way for a better one.
+    constexpr double kBeyondDoubt = 1e6;
+    constexpr double kFurther = 4;
+    constexpr double kLeastFurtherTries = 64;
+    constexpr float kCertainOdds = 60;
+    Candidate best;
+    double tries = 0;
+    double last_try = HUGE_VAL;
+    double best_odds = 0;
+    double all_odds = 1;
+    const Card::Search search = card_.search(from, reach, [&](Cluster cluster) {
+      if (++tries > last_try) return true;
+      const Weight weight = weigh(card_, video_, place, cluster, unit);
+      if (weight.fails || weight.odds < kOddsInLine) return false;
+      const float log_odds = weight.odds + odds_of_next(place, cluster, weight.next_unit);
+      const double odds = std::exp(std::min(log_odds, kCertainOdds)) / tries;
+      all_odds += odds;
+      if (odds <= best_odds) return false;
+      best_odds = odds;
+      best.cluster = cluster;
+      if (odds * kMostChance > 1) last_try = std::min(last_try, kFurther * tries + kLeastFurtherTries);
+      return odds > kBeyondDoubt;
+    });
     video_.gave_up = video_.gave_up || search.gave_up;
-    if (!search.found) return false;
-    note_chance(video_, chance);
-    return video_.try_take(card_, place, *search.found);
+    best.chance = (all_odds - best_odds) / all_odds;
+    return best;
   }
 
   [[nodiscard]] bool starts_a_frame(Place place) const {
@@ -192,7 +216,9 @@ void take_lone_sightings(Card& card, Video& video, std::span<const Sighting> sig
       if (weight.fails) continue;
       // Odds beyond this are as good as certain, and would overflow.
       constexpr float kCertainOdds = 60;
-      const float for_frame = std::max(weight.odds, video.strength.of_position + video.strength.of_size);
+      // The end of a JPEG frame was seen too, though only to within a few bytes.
+      constexpr float kRoughEnd = 2.2F;
+      const float for_frame = std::max(weight.odds, video.strength.of_position + video.strength.of_size - kRoughEnd);
       const double odds = std::exp(std::min(for_frame, kCertainOdds)) / rank_of(card, video, place, cluster);
       all_odds += odds;
       if (odds <= best_odds) continue;

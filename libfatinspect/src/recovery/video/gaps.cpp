@@ -115,7 +115,7 @@ float ContentJudge::odds(const Video& video, Place place, Cluster cluster) {
     if (has_stray_zeros || looks.is_blank || looks.is_jpeg) return odds + kImpossible;
     if (!looks.is_dense) odds += kUnusual;
   }
-  if (codec == iso::Codec::jpeg && (looks.is_blank || !looks.is_jpeg)) odds += kUnusual;
+  if (codec == iso::Codec::jpeg && looks.is_blank) odds += kImpossible;
   return odds;
 }
 

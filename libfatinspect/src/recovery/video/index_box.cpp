@@ -58,6 +58,47 @@ class BoxAssembler {
     return !must_be_known || iso::is_one_of(header->type, kIndexBoxTypes);
   }
 
+  [[nodiscard]] bool is_split(std::uint64_t position) const {
+    return place_of(card_, position) != place_of(card_, std::min(position + kTableHeadBytes, end_) - 1);
+  }
+
+  /// The start of the box at `position`, were `next` the cluster after that in which it begins.
+  Bytes spliced_head(std::uint64_t position, Cluster next) {
+    const std::uint64_t within = position % card_.cluster_bytes();
+    const Bytes first =
+        card_.read(slots_[place_of(card_, position)].cluster, within, card_.cluster_bytes() - within, rows_);
+    spliced_.assign(first.begin(), first.end());
+    const Bytes second = card_.read(next, 0, kTableHeadBytes - spliced_.size(), rows_);
+    spliced_.insert(spliced_.end(), second.begin(), second.end());
+    return spliced_;
+  }
+
+  /// A piece may end within the fields that start a box. The next is then the one that completes them.
+  Bytes whole_head_at(std::uint64_t position, std::uint64_t parent_end) {
+    const Place place = place_of(card_, position);
+    if (!is_split(position)) return head_at(slots_[place].cluster, position);
+    if (place < last_known()) return spliced_head(position, slots_[place + 1].cluster);
+    const std::uint64_t here = (place + 1) * card_.cluster_bytes() - position;
+    const auto completes = [&](Cluster next) {
+      const Bytes head = spliced_head(position, next);
+      const auto header = iso::read_box_header(head);
+      if (!header || header->size > parent_end - position || !iso::is_one_of(header->type, kIndexBoxTypes))
+        return false;
+      if (!is_table(header->type)) return true;
+      const auto table = table_of(head, position);
+      RowHistory history;
+      return table && table->to == position + header->size && has_rows(table, place + 1, next, history);
+    };
+    // Other boxes have nothing after their header by which to tell the next piece.
+    const bool is_telling =
+        here < iso::kBoxHeaderBytes || is_table(as_text(iso::part(spliced_head(position, in_line(place + 1)), 4, 4)));
+    if (is_telling && !completes(in_line(place + 1))) {
+      constexpr std::uint32_t kNearby = 2048;
+      if (const auto next = card_.search(slots_[place].cluster, kNearby, completes).found) set(place + 1, *next, false);
+    }
+    return spliced_head(position, place < last_known() ? slots_[place + 1].cluster : in_line(place + 1));
+  }
+
   bool follow_boxes() {
     constexpr std::size_t kDeepest = 6;
     std::vector<std::uint64_t> ends{end_};
@@ -70,7 +111,7 @@ class BoxAssembler {
       if (ends.empty()) return reach_end(table);
       const Place place = place_of(card_, position);
       if (place > last_known() && !reach_header(position, ends.back(), table)) return false;
-      const Bytes head = head_at(slots_[place].cluster, position);
+      const Bytes head = whole_head_at(position, ends.back());
       table = table_of(head, position);
       const auto header = iso::read_box_header(head);
       if (!header && !is_zero(iso::part(head, 0, iso::kBoxHeaderBytes))) return false;
@@ -110,8 +151,8 @@ class BoxAssembler {
     RowHistory history = history_so_far(table);
     for (Place place = last_known() + 1; place <= last; ++place) {
       const Cluster cluster = in_line(place);
-      const bool is_table = table && place * card_.cluster_bytes() < table->to;
-      set(place, cluster, is_table && has_rows(table, place, cluster, history));
+      const bool has_table = table && place * card_.cluster_bytes() < table->to;
+      set(place, cluster, has_table && has_rows(table, place, cluster, history));
     }
   }
 
@@ -130,8 +171,8 @@ class BoxAssembler {
     });
     gave_up_ = gave_up_ || search.gave_up;
     if (!search.found) {
-      // Room that was set aside for the index, and not used.
-      if (!card_.is_free(straight) || !is_zero(head_at(straight, position))) return false;
+      // A header that is cut by the end of a piece, or room that was set aside for the index and not used.
+      if (!card_.is_free(straight) || (!is_split(position) && !is_zero(head_at(straight, position)))) return false;
       go_straight(place, table);
       return true;
     }
@@ -252,6 +293,7 @@ class BoxAssembler {
   bool is_doubtful_ = false;
   bool gave_up_ = false;
   Buffer head_;
+  Buffer spliced_;
   Buffer rows_;
 };
 

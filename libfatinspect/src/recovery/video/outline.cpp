@@ -157,15 +157,21 @@ End find_end(Card& card, Video& video, std::span<const std::uint64_t> stated_siz
     box->header.type = box->type;
     if (box->type == "mdat" && box->header.size == 0 && position < needed) return {needed, true};
     if (box->header.size == 0 || position + box->header.size > card.geometry().data_area().length) break;
+    if (video.index->is_fragmented && iso::is_one_of(box->type, "moof styp sidx prft emsg")) {
+      // Another fragment follows, and was not found.
+      return {std::max(position, needed), false};
+    }
     if (position >= needed && !iso::may_trail(box->header, position)) break;
     video.try_take(card, place_of(card, position), box->cluster);
     position += box->header.size;
     last_type = box->type;
   }
   if (position < needed) return {needed, false};
-  // The next fragment would start in the last cluster, so the file can end there only if that cluster is its own.
+  // The next fragment would start in the last cluster, so the file can end there only if that cluster is its own,
+  // and has room for the header of a box.
   const bool may_go_on = video.index->is_fragmented && last_type != "mfra";
-  return {position, !may_go_on || video.layout.at(place_of(card, position))};
+  const bool has_room = place_of(card, position) == place_of(card, position + iso::kBoxHeaderBytes - 1);
+  return {position, !may_go_on || (has_room && video.layout.at(place_of(card, position)))};
 }
 
 }  // namespace

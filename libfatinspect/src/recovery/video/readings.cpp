@@ -33,6 +33,7 @@ class ReadingLister {
       const double factor = std::min(break_weight(tail), 1.0);
       add_middles(gap_.from + tail, 0, tail_end(tail), tail_weight(tail), gap_.after ? factor * factor : factor);
     }
+    if (has_large_hole_) readings_.cut_weight = middle_weight_;
     if (is_cut_) readings_.cut_weight = middle_weight_ * gap_.length();
     readings_.list.push_back({{}, weight_of_unlisted()});
     std::stable_sort(readings_.list.begin(), readings_.list.end(),
@@ -61,20 +62,36 @@ class ReadingLister {
       room_from_[number] = room_from_[number + 1] + holes_[number].count;
   }
 
-  /// The odds of the content for each length of the tail and of the head, as long as they are not hopeless.
-  void weigh_ends() {
-    constexpr float kHopeless = -30;
-    tail_odds_ = {0};
-    head_odds_ = {0};
-    for (Place place = gap_.from; place < gap_.to && tail_odds_.back() > kHopeless; ++place) {
-      const Cluster cluster = gap_.before->in_line(place);
-      if (!card_.is_free(cluster)) break;
-      tail_odds_.push_back(tail_odds_.back() + judge_.odds(video_, place, cluster));
+  /// The odds of the content at each place that `piece` could reach, going away from it.
+  std::vector<float> weigh_in_line(const Piece& piece, bool is_forwards) {
+    constexpr int kMostUnfit = 3;
+    std::vector<float> odds;
+    for (int unfit = 0; odds.size() < gap_.length() && unfit < kMostUnfit;) {
+      const auto steps = static_cast<Place>(odds.size());
+      const Place place = is_forwards ? gap_.from + steps : gap_.to - 1 - steps;
+      if (!card_.is_free(piece.in_line(place))) break;
+      odds.push_back(judge_.odds(video_, place, piece.in_line(place)));
+      if (odds.back() <= ContentJudge::kUnfit) ++unfit;
     }
-    for (Place place = gap_.to; gap_.after && place-- > gap_.from && head_odds_.back() > kHopeless;) {
-      const Cluster cluster = gap_.after->in_line(place);
-      if (!card_.is_free(cluster)) break;
-      head_odds_.push_back(head_odds_.back() + judge_.odds(video_, place, cluster));
+    return odds;
+  }
+
+  /// Adds up the odds for each length of the tail and of the head.
+  void weigh_ends() {
+    const std::vector<float> tail = weigh_in_line(*gap_.before, true);
+    const std::vector<float> head = gap_.after ? weigh_in_line(*gap_.after, false) : std::vector<float>{};
+    // Where the best cluster for a place is merely unusual, the video's own may be so wherever it lies.
+    for (std::size_t number = 0; number < gap_.length(); ++number) {
+      const std::size_t from_end = gap_.length() - 1 - number;
+      float best = number < tail.size() ? tail[number] : ContentJudge::kUnfit;
+      if (from_end < head.size()) best = std::max(best, head[from_end]);
+      usual_odds_.push_back(best > ContentJudge::kUnfit ? std::min(best, 0.0F) : 0);
+    }
+    for (std::size_t number = 0; number < tail.size(); ++number) {
+      tail_odds_.push_back(tail_odds_.back() + tail[number] - usual_odds_[number]);
+    }
+    for (std::size_t number = 0; number < head.size(); ++number) {
+      head_odds_.push_back(head_odds_.back() + head[number] - usual_odds_[gap_.length() - 1 - number]);
     }
   }
 
@@ -166,7 +183,7 @@ class ReadingLister {
     // A hole that is just filled was most likely all the room that there was, whatever the lengths of other pieces.
     constexpr double kLeastForAWholeHole = 0.02;
     // In a larger hole only the first position is tried.
-    constexpr std::uint32_t kMostPositions = 32;
+    constexpr std::uint32_t kMostPositions = 256;
     const bool is_last = !gap_.after && piece.end() == gap_.to;
     const bool is_whole = piece.run == holes_[hole];
     const std::uint32_t positions = std::min(room.count - piece.run.count + 1, kMostPositions + 1);
@@ -182,6 +199,7 @@ class ReadingLister {
     if (!is_needed && factor * own < kLeastPieceFactor) return;
     middle_weight_ = std::max(middle_weight_, weight * own);
     if (is_cut_) return;
+    if (positions > kMostPositions) has_large_hole_ = true;
     for (std::uint32_t shift = 0; shift < (positions > kMostPositions ? 1 : positions); ++shift) {
       piece.run.first = room.first + shift;
       if (gap_.after && gap_.after->in_line(piece.place) == piece.run.first) continue;
@@ -193,7 +211,7 @@ class ReadingLister {
       }
       float odds = 0;
       for (Place place = piece.place; place < piece.end() && odds > ContentJudge::kUnfit; ++place) {
-        odds += judge_.odds(video_, place, piece.in_line(place));
+        odds += judge_.odds(video_, place, piece.in_line(place)) - usual_odds_[place - gap_.from];
       }
       if (odds <= ContentJudge::kUnfit) continue;
       // Weights are set against a reading in which the piece goes on here.
@@ -217,14 +235,16 @@ class ReadingLister {
   ContentJudge& judge_;
   Runs holes_;
   std::vector<std::uint64_t> room_from_;  ///< the clusters in a hole and all after it
-  std::vector<float> tail_odds_;
-  std::vector<float> head_odds_;
+  std::vector<float> usual_odds_;         ///< for each place
+  std::vector<float> tail_odds_{0};
+  std::vector<float> head_odds_{0};
   Runs runs_;  ///< of the reading that is being built
   Readings readings_;
   std::size_t most_readings_ = 0;
   std::uint64_t steps_ = 0;
   double middle_weight_ = 0;  ///< of the heaviest piece with no anchor, at all its positions
   bool is_cut_ = false;
+  bool has_large_hole_ = false;
 };
 
 }  // namespace

@@ -37,7 +37,8 @@ bool add_runs(Taken& taken, std::span<const Run> runs) {
 }
 
 /// Forgets the holes that no later gap reaches into, and returns their weight.
-double close_holes(Taken& taken, std::span<const Run> holes, double left_over_weight) { double weight = 1;
+double close_holes(Taken& taken, std::span<const Run> holes, double left_over_weight) {
+  double weight = 1;
   for (const Run& hole : holes) {
     const auto from = std::lower_bound(taken.begin(), taken.end(), std::pair{hole.first.number, std::uint32_t{0}});
     const auto to = std::lower_bound(from, taken.end(), std::pair{hole.end(), std::uint32_t{0}});
@@ -64,7 +65,8 @@ struct Layer {
 class ChainSolver {
  public:
   /// `gaps` counts those of all chains.
-  ChainSolver(std::size_t gaps, double left_over_weight) : left_over_weight_(left_over_weight), most_steps_(std::clamp<std::size_t>(kStepsInAll / gaps, 128, 1 << 13)) {}
+  ChainSolver(std::size_t gaps, double left_over_weight)
+      : left_over_weight_(left_over_weight), most_steps_(std::clamp<std::size_t>(kStepsInAll / gaps, 128, 1 << 13)) {}
 
   void add(const Readings& readings, std::span<const Run> closing) {
     const std::vector<double> reach = layers_.empty() ? std::vector<double>{1} : layers_.back().reach;
@@ -170,7 +172,7 @@ class ChainSolver {
   }
 
   double left_over_weight_;
-std::size_t most_steps_;
+  std::size_t most_steps_;
   std::vector<Layer> layers_;
   std::vector<Taken> states_{Taken{}};
   std::vector<double> best_{1};  ///< for each state, the weight of the best way to it
@@ -193,7 +195,8 @@ std::uint32_t count_differences(const Runs& one, const Runs& other) {
 }
 
 Share share_of(const Readings& readings, std::uint32_t best, const std::map<std::uint32_t, double>& chances,
-               bool is_cut, double left_over_weight) { constexpr double kLikelyRival = 0.005;
+               bool is_cut, double left_over_weight) {
+  constexpr double kLikelyRival = 0.005;
   Share share{.runs = readings.list[best].runs, .doubt = 1 - chances.at(best), .contested = 1};
   for (const auto& [reading, chance] : chances) {
     if (chance < kLikelyRival) continue;
@@ -240,7 +243,8 @@ struct Contacts {
   }
 };
 
-std::vector<Share> solve_chains(const Card& card, std::span<const Readings> gaps, const Contacts& contacts, double left_over_weight) {
+std::vector<Share> solve_chains(const Card& card, std::span<const Readings> gaps, const Contacts& contacts,
+                                double left_over_weight) {
   std::map<std::uint32_t, std::size_t> gaps_left;
   std::vector<Share> shares(gaps.size());
   std::vector<bool> is_in_a_chain(gaps.size());
@@ -262,7 +266,8 @@ std::vector<Share> solve_chains(const Card& card, std::span<const Readings> gaps
       shares[chain[number]] = share_of(gaps[chain[number]], best, chances, is_cut, left_over_weight);
     });
   }
-  return shares; }
+  return shares;
+}
 
 /// From the share of the holes in use that `shares` don't fill.
 double learn_left_over_weight(const Card& card, std::span<const Share> shares) {

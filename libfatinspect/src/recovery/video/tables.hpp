@@ -22,6 +22,10 @@ struct Table {
 /// Enough of a box for table_of().
 inline constexpr std::size_t kTableHeadBytes = 20;
 
+[[nodiscard]] inline bool is_table(std::string_view type) {
+  return content::iso::is_one_of(type, "stco co64 stss stsc stsz stts ctts");
+}
+
 /// The table in the box that starts with `head` at `position`, if it holds one.
 [[nodiscard]] std::optional<Table> table_of(Bytes head, std::uint64_t position);
 

@@ -75,8 +75,9 @@ class Scale {
         return;
       }
       if (is_padding) return;
-      if (is_first) weight_.odds += is_av1 && unit->size != room ? kOddsOfAnObu : video_.strength.of_position;
-      if (unit->size == room) weight_.odds += video_.strength.of_size;
+      const bool adds_up = unit->size == room && unit->states_size;
+      if (is_first) weight_.odds += is_av1 && !adds_up ? kOddsOfAnObu : video_.strength.of_position;
+      if (adds_up) weight_.odds += video_.strength.of_size;
       at += unit->size;
     }
   }
@@ -124,14 +125,15 @@ class Scale {
 }  // namespace
 
 Strength strength_of(const iso::Index& index) {
-  // Sizes are spread over a few thousand values at least.
-  constexpr float kMostOddsOfASize = 8;
+  // Key frames widen the spread of sizes, though most frames keep within a few thousand bytes of each other.
+  constexpr double kWidestSpread = 3000;
   // Lower bits that all offsets share by chance say nothing of the writer.
   constexpr double kFramesToShowAlignment = 8;
   std::uint64_t offsets = 0;
   double bytes = 0;
   double frames = 0;
   double repeats = 0;
+  double spread = 0;
   std::uint32_t last_size = 0;
   for (const iso::Sample& sample : index.samples) {
     if (index.tracks[sample.track].kind != iso::Track::Kind::video) continue;
@@ -139,12 +141,13 @@ Strength strength_of(const iso::Index& index) {
     bytes += sample.size;
     ++frames;
     if (sample.size == last_size) ++repeats;
+    spread += std::min(std::abs(static_cast<double>(sample.size) - last_size) * 2, kWidestSpread);
     last_size = sample.size;
   }
   if (frames == 0) return {};
   const double alignment = frames < kFramesToShowAlignment ? 1 : std::exp2(std::countr_zero(offsets));
   Strength strength{.of_position = static_cast<float>(std::log(std::max(bytes / frames / alignment, 2.0))),
-                    .of_size = kMostOddsOfASize};
+                    .of_size = static_cast<float>(std::log(spread / frames + 1))};
   if (repeats > 1) strength.of_size = std::min(strength.of_size, static_cast<float>(std::log(frames / repeats)));
   return strength;
 }
