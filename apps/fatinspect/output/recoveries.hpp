@@ -14,6 +14,11 @@ namespace fatinspect::app {
 inline constexpr std::array kVerdicts{Verdict::verified, Verdict::probable,    Verdict::doubtful,
                                       Verdict::partial,  Verdict::overwritten, Verdict::moved};
 
+/// Lost data shows in the verdicts. What a limit has left out does not, so a warning and the exit code have to tell.
+[[nodiscard]] inline bool tells_of_limit(const Finding& loss) {
+  return loss.code.ends_with("_limit") || loss.code == "cross_link";
+}
+
 /// A `recovery` record, on standard output unless it goes `elsewhere`.
 void write_recovery(Printer& printer, const Recovery& result, Output* elsewhere = nullptr);
 void print_recovery(Output& out, const Recovery& result);

@@ -11,6 +11,7 @@
 #include "fatinspect/version.hpp"
 #include "output/picture.hpp"
 #include "output/records.hpp"
+#include "output/recoveries.hpp"
 #include "report/html.hpp"
 
 namespace fatinspect::app {
@@ -160,11 +161,19 @@ class Report {
         {{"Verdict", "state"}, {"Path", "text"}, {"Size", "number"}, {"Evidence", "text"}, {"SHA-256", "hash"}},
         "No entry of a deleted file was found."};
     ProgressBar bar{"judging deleted files"};
-    recover(volume, {.progress = bar.callback()}, [&](const Recovery& result) {
+    // Losses in directories are told with the list of files.
+    std::optional<Finding> limit;
+    const auto on_loss = [&](const Finding& loss) {
+      if (!limit && tells_of_limit(loss) && !loss.code.starts_with("directory_")) limit = loss;
+    };
+    recover(volume, {.on_loss = on_loss, .progress = bar.callback()}, [&](const Recovery& result) {
       table.add({std::string{name_of(result.verdict)}, result.entry.path, std::to_string(result.entry.size),
                  result.evidence, result.sha256});
     });
     table.finish();
+    if (!limit) return;
+    session_.messages.warn_incomplete(*limit);
+    gaps_.emplace_back(title_of(volume), limit->message);
   }
 
   void files(const Volume& volume) {

@@ -11,9 +11,8 @@
 namespace fatinspect::app {
 namespace {
 
-/// Lost data shows in the verdicts. What a limit leaves out does not, so the exit code has to tell.
 void pass_on_loss(Messages& messages, const Finding& loss) {
-  if (loss.code.ends_with("_limit") || loss.code == "cross_link") {
+  if (tells_of_limit(loss)) {
     messages.warn_incomplete(loss);
   } else {
     messages.say(loss);

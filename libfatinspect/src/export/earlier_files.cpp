@@ -10,6 +10,7 @@
 
 #include "export/safe_name.hpp"
 #include "hash/digest.hpp"
+#include "platform/folder.hpp"
 #include "platform/output_file.hpp"
 #include "text/lost_character.hpp"
 #include "text/unicode.hpp"
@@ -104,27 +105,22 @@ bool could_be_moved(const std::filesystem::path& folder, const EarlierFiles::Wan
 }  // namespace
 
 EarlierFiles::EarlierFiles(std::filesystem::path folder, std::vector<Wanted>& wanted) : folder_(std::move(folder)) {
-  namespace fs = std::filesystem;
-  std::error_code ignored;
-  if (fs::is_empty(folder_, ignored)) return;
+  if (platform::list_folder(folder_).empty()) return;
   has_deep_paths_ = std::ranges::any_of(wanted, [&](const Wanted& each) { return could_be_moved(folder_, each); });
   WantedIndex index{wanted, has_deep_paths_ ? Likeness::last_name : Likeness::any_start};
 
   for (std::vector<std::string> prefixes{""}; !prefixes.empty();) {
     const std::string prefix = std::move(prefixes.back());
     prefixes.pop_back();
-    std::error_code error;
-    for (fs::directory_iterator item{folder_ / path_from_utf8(prefix).make_preferred(), error};
-         !error && item != fs::directory_iterator{}; item.increment(error)) {
-      const std::string name = to_utf8(item->path().filename());
-      if (platform::occupant_of(item->path()) == platform::Occupant::directory) {
-        if (index.could_hold_one(prefix + name)) prefixes.push_back(prefix + name + '/');
-      } else if (!fs::is_regular_file(item->symlink_status(ignored))) {
-        continue;
-      } else if (platform::is_temporary_name(name)) {
-        parts_.push_back(item->path());
-      } else if (const std::uint64_t size = item->file_size(ignored); index.offer(prefix + name, size, wanted)) {
-        candidates_.push_back({prefix + name, size});
+    const std::filesystem::path directory = folder_ / path_from_utf8(prefix).make_preferred();
+    for (const platform::FolderItem& item : platform::list_folder(directory)) {
+      const std::string file = prefix + item.name;
+      if (item.is_directory) {
+        if (index.could_hold_one(file)) prefixes.push_back(file + '/');
+      } else if (platform::is_temporary_name(item.name)) {
+        parts_.push_back(directory / path_from_utf8(item.name));
+      } else if (index.offer(file, item.size, wanted)) {
+        candidates_.push_back({file, item.size});
       }
     }
   }
@@ -179,8 +175,7 @@ void EarlierFiles::match(std::vector<Wanted>& wanted) {
 }
 
 void EarlierFiles::remove_parts() const {
-  std::error_code ignored;
-  for (const std::filesystem::path& part : parts_) std::filesystem::remove(part, ignored);
+  for (const std::filesystem::path& part : parts_) platform::remove_file(part);
 }
 
 }  // namespace fatinspect

@@ -6,6 +6,7 @@
 #include "base/findings.hpp"
 #include "export/earlier_files.hpp"
 #include "hash/digest.hpp"
+#include "platform/folder.hpp"
 #include "recovery/delivery/manifest.hpp"
 #include "recovery/delivery/stage.hpp"
 #include "text/unicode.hpp"
@@ -45,7 +46,7 @@ void read_result(const Image& image, Recovery& result, const Advance& advance, p
   mark_unreadable(image, result);
 }
 
-/// One call of Delivery::deliver(), a step for each member function.
+/// One call of Delivery::deliver(). Its public members are the steps, in order.
 class DeliveryRun {
  public:
   DeliveryRun(const Image& image, const RecoverOptions& options, OutputFolder* folder, std::vector<NamedFile> files)
@@ -207,15 +208,13 @@ class DeliveryRun {
       needed += divide_up(file.result.content.size(), kBlockBytes) * kBlockBytes + kBytesForEachFile;
       ++files;
     }
-    std::error_code error;
-    const std::filesystem::space_info space = std::filesystem::space(folder_->root(), error);
-    // Some network and user-space file systems report no figures at all.
-    if (error || space.capacity == 0 || needed <= space.available) return;
+    const auto available = platform::free_bytes(folder_->root());
+    if (!available || needed <= *available) return;
     throw Error(fmt::format(
         "what is still to write ({} file{}) needs {}, but {} has only {} free; make room, choose a folder on another "
         "disk, or take a part at a time with a PATH, --name or --verdict",
         files, files == 1 ? "" : "s", format_size(needed), to_utf8(options_.destination->folder),
-        format_size(space.available)));
+        format_size(*available)));
   }
 
   bool finish(PlannedFile& file, const Advance& advance) const {

@@ -6,6 +6,7 @@
 
 #include "base/bytes.hpp"
 #include "export/safe_name.hpp"
+#include "platform/folder.hpp"
 #include "platform/output_file.hpp"
 #include "text/unicode.hpp"
 
@@ -123,13 +124,9 @@ class EvidenceIndex {
 
 /// The regular files called manifest.jsonl, "manifest (2).jsonl" and so on, in that order.
 std::vector<std::string> manifest_names_in(const std::filesystem::path& folder) {
-  namespace fs = std::filesystem;
   std::vector<std::string> names;
-  std::error_code error;
-  std::error_code ignored;
-  for (fs::directory_iterator item{folder, error}; !error && item != fs::directory_iterator{}; item.increment(error)) {
-    const std::string name = to_utf8(item->path().filename());
-    if (unnumbered(name) == kManifestName && fs::is_regular_file(item->symlink_status(ignored))) names.push_back(name);
+  for (const platform::FolderItem& item : platform::list_folder(folder)) {
+    if (!item.is_directory && unnumbered(item.name) == kManifestName) names.push_back(item.name);
   }
   std::ranges::sort(names, {}, [](const std::string& name) { return std::pair{name.size(), name}; });
   return names;
