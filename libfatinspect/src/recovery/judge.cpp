@@ -111,8 +111,7 @@ class Judge {
   [[nodiscard]] std::string_view open_end(const Reading& reading) const {
     if (file_.size || reading.head.format == nullptr) return {};
     if (reading.fill == Fill::other) return "other bytes follow it in its sector, which may be its own";
-    if (reading.size % kSectorBytes == 0 && reading.check.proof != Proof::checksum)
-      return "no fill shows that it ends there";
+    if (reading.size % kSectorBytes == 0) return "no fill shows that it ends there";
     const bool never_pads = unpadded_.contains(solved_.description.mime + solved_.description.device);
     if (reading.head.format->may_be_padded && !never_pads)
       return "only an entry could prove that no padding followed its end";
@@ -123,6 +122,8 @@ class Judge {
     // A live file with more clusters than its size needs is shown as it is, if its content ends at that size.
     if (file_.origin == Origin::live && !file_.size && reading.size <= file_.entry.size) return {};
     const std::string place = describe_place(file_, reading);
+    solved_.passes = reading.check.passed();
+    solved_.ends_in_fill = reading.fill == Fill::zeros;
     const content::Format* format = reading.head.format;
     if (!file_.size && format != nullptr && format->may_be_padded && reading.check.passed()) {
       if (const auto longer = with_trailer(board_, id_, reading)) {
@@ -132,7 +133,6 @@ class Judge {
       }
     }
     give(reading, reading.runs);
-    solved_.ends_in_fill = reading.fill == Fill::zeros;
     if (result().content.size() < reading.size) return say_cut_short(reading.size);
     const std::string doubt = doubt_about_settled(reading);
     if (!doubt.empty()) return say(Verdict::doubtful, fmt::format("{}, but {}", place, doubt));
@@ -203,7 +203,9 @@ class Judge {
     if (!holder.file || board_.facts.files[*holder.file].origin != Origin::nameless) return true;
     if (holder.run.contains(reading.head.cluster)) return true;
     const bool is_unknown_archive = reading.head.format == nullptr && reading.head.texture == content::Texture::other;
-    return !reading.check.passed() && !is_unknown_archive;
+    const bool has_both_ends =
+        reading.runs.size() == 1 && reading.fill == Fill::zeros && board_.holdings.at(reading.head.cluster) == nullptr;
+    return !reading.check.passed() && !is_unknown_archive && !has_both_ends;
   }
 
   void note_holder(const Holding& holder) {

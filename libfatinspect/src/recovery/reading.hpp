@@ -70,6 +70,7 @@ struct Attempt {
   std::optional<Reading> damaged;  ///< a video's clusters by its index, with runs at cluster 0 for those that are lost
   bool saw_other_end = false;      ///< a file of another length may start here
   bool gave_up = false;
+  bool is_crowded_out = false;  ///< too many later entries have its first cluster for it to be tried
   bool is_embedded = false;  ///< a start without an entry that is part of another file, or has been given to an entry
   bool is_settled = false;   ///< its clusters are in the holdings
 };

@@ -65,7 +65,7 @@ std::optional<Geometry> infer_grid(Extent area, const std::vector<Offset>& start
     for (const Offset start : starts) ++by_phase[(start - area.offset) % (sectors * kSectorBytes)];
     const auto best = std::ranges::max_element(by_phase, {}, [](const auto& phase) { return phase.second; });
     // The few others are pictures inside files.
-    if (best->second * 10 >= starts.size() * 9)
+    if (best->second >= kLeastStarts && best->second * 5 >= starts.size() * 4)
       return grid_of({area.offset + best->first, area.length - best->first}, sectors);
   }
   return {};
@@ -197,21 +197,25 @@ class DiskSolver {
   void carve_sectors(Extent whole, std::size_t place, const Progress& progress) {
     // A grid counts its clusters in 32 bits.
     constexpr std::uint64_t kMostBytes = std::uint64_t{1} << 40;
+    // A thumbnail, or a frame of Motion JPEG.
+    constexpr std::uint64_t kLargerThanAFrame = 256 << 10;
     const bool has_volume = !solved_.files.empty() || !named_.empty();
     for (Offset at = whole.offset; at < whole.end(); at += kMostBytes) {
       const Extent area = Extent{at, kMostBytes}.within(whole);
       std::vector<SolvedFile> files = solve_grid(grid_of(area, 1), true, progress);
+      // In what is left of a volume's files, a small picture that does not end as a file does is a part of one.
+      std::erase_if(files, [&](const SolvedFile& file) {
+        const bool stands_alone = file.passes && (file.ends_in_fill || file.result.entry.size >= kLargerThanAFrame);
+        return has_volume && !stands_alone;
+      });
       std::vector<Offset> starts;
       for (const SolvedFile& file : files) {
-        if (!by_start_.contains(*start_of(file)) && ((is_firm(file) && file.ends_in_fill) || !has_volume))
-          starts.push_back(*start_of(file));
+        if (!by_start_.contains(*start_of(file))) starts.push_back(*start_of(file));
       }
       const auto grid = infer_grid(area, starts);
-      // Inside the remnants of a known grid's files, what does not end as a file does is a picture within another.
-      std::erase_if(files, [&](const SolvedFile& file) {
-        return (!is_firm(file) || !file.ends_in_fill) && (has_volume || grid);
-      });
-      for (SolvedFile& file : files) add_carved(std::move(file), place);
+      for (SolvedFile& file : files) {
+        if (is_firm(file) || !grid) add_carved(std::move(file), place);
+      }
       if (!grid) continue;
       solved_.notes.push_back(
           fmt::format("Files without entries start on a grid of {} bytes, which is taken as their cluster size",

@@ -19,6 +19,7 @@ struct SolvedFile {
   Origin origin = Origin::deleted;
   content::Description description;  ///< its extension is empty where the content tells nothing
   std::size_t volume = 0;            ///< its place among the disk's volumes, counted from 0
+  bool passes = false;               ///< its format's check, to the end of the format
   bool ends_in_fill = false;         ///< zeros follow it to the end of its last sector
   std::optional<Entry> same_as;      ///< an earlier entry for the same bytes
 };

@@ -55,6 +55,7 @@ class Solver {
         meter_(task.progress, bytes_in(area_to_survey())) {}
 
   std::vector<SolvedFile> run() {
+    limit_entries_for_each_start();
     if (const FileIds focus = prove_focus(); !focus.empty()) return judge_all(focus);
     try_straight_on(unsettled());
     hold_allocated_chains();
@@ -83,14 +84,26 @@ class Solver {
 
   [[nodiscard]] FileIds unsettled(FileId from = 0) const {
     FileIds ids;
-    std::map<std::uint32_t, std::size_t> entries_at;
     for (FileId id = from; id < facts_.files.size(); ++id) {
-      const LostFile& file = facts_.files[id];
-      if (!is_open(id)) continue;
-      if (file.heads.empty() || ++entries_at[file.heads[0].cluster.number] <= budget::kEntriesForAStart)
-        ids.push_back(id);
+      if (is_open(id) && !attempts_[id].is_crowded_out) ids.push_back(id);
     }
     return ids;
+  }
+
+  /// Of very many entries with one first cluster, only the latest can still have their bytes there.
+  void limit_entries_for_each_start() {
+    std::map<std::uint32_t, FileIds> entries_at;
+    for (const FileId id : unsettled()) {
+      if (!facts_.files[id].heads.empty()) entries_at[facts_.files[id].heads[0].cluster.number].push_back(id);
+    }
+    const auto time_of = [&](FileId id) {
+      return std::max(facts_.files[id].times.created, facts_.files[id].times.modified);
+    };
+    for (auto& [first, ids] : entries_at) {
+      if (ids.size() <= budget::kEntriesForAStart) continue;
+      std::ranges::stable_sort(ids, std::greater{}, time_of);
+      for (const FileId id : std::span{ids}.subspan(budget::kEntriesForAStart)) attempts_[id].is_crowded_out = true;
+    }
   }
 
   /// All open clusters, or those that the unsettled entries could reach.
@@ -184,7 +197,8 @@ class Solver {
     for (FileId id = 0; id < facts_.files.size(); ++id) {
       if (!task_.focus(facts_.files[id])) continue;
       focus.push_back(id);
-      if (facts_.files[id].twin) return {};
+      const LostFile& file = facts_.files[id];
+      if (file.twin || attempts_[id].is_crowded_out || (file.is_directory() && file.chain.empty())) return {};
       if (is_open(id)) sought.push_back(id);
     }
     if (sought.size() > budget::kBatch) return {};
@@ -287,7 +301,8 @@ class Solver {
       attempt.damaged = replay_damaged(now, id, attempt, work);
       return attempt;
     });
-    const auto given_up = std::ranges::count_if(ids, [&](FileId id) { return is_open(id) && attempts_[id].gave_up; });
+    const auto given_up = std::ranges::count_if(
+        ids, [&](FileId id) { return is_open(id) && (attempts_[id].gave_up || attempts_[id].is_crowded_out); });
     if (given_up != 0 && task_.on_loss) {
       task_.on_loss(
           {.code = "search_limit",

@@ -90,7 +90,8 @@ inline constexpr Allowance kSteeredSearch{24 * kMiB, 8};  // several thousand wr
 inline constexpr Allowance kRivals{6 * kMiB, 24};         // two tries at each of a dozen joins
 inline constexpr Allowance kReplay{kMiB / 2, 0};          // two thousand steps, for a file that is lost anyway
 inline constexpr std::uint64_t kStep = 256;               // a step of the search takes as long as this many bytes
-inline constexpr std::uint64_t kClone = 1024;
+inline constexpr std::uint64_t kGlimpse = 16;             // and a look at a segment or a jump
+inline constexpr std::uint64_t kClone = 1024;             // and a copy of a validator
 
 /// Up to this size a volume is always solved whole, in a few seconds, so that all commands give one answer.
 inline constexpr std::uint64_t kAlwaysWhole = 1024 * kMiB;

@@ -36,6 +36,7 @@ class Observer {
   Observer(const Volume& volume, const ObserveOptions& options)
       : volume_(volume),
         geometry_(volume.geometry()),
+        system_(system_files(volume)),
         options_(options),
         facts_{.grid = {volume.image(), geometry_, options.own_formats}},
         unusable_(clusters_touching(geometry_, options.overwritten)),
@@ -63,7 +64,7 @@ class Observer {
     // Enough to meet each device that has used the card.
     constexpr std::size_t kEnoughMedia = 256;
     const Runs& runs = trace.chain.runs;
-    if (entry.kind != EntryKind::file || entry.path.starts_with("/$") || trace.joined) return;
+    if (entry.kind != EntryKind::file || is_system_file(entry) || trace.joined) return;
     const std::uint64_t needed = geometry_.clusters_for(entry.size);
     const bool is_finished = trace.chain.is_whole() && count_clusters(runs) == needed;
     if (options_.live_files || (!is_finished && !runs.empty())) {
@@ -77,6 +78,11 @@ class Observer {
     if (runs.size() > 1) facts_.fragmented_live.push_back(runs);
     if (facts_.live_fills.size() < kEnoughFills)
       facts_.live_fills.push_back(facts_.grid.fill_after(runs.back().last(), entry.size));
+  }
+
+  [[nodiscard]] bool is_system_file(const Entry& entry) const {
+    const auto is_it = [&](const std::optional<Entry>& file) { return file && file->id == entry.id; };
+    return is_it(system_.bitmap) || is_it(system_.other_bitmap) || is_it(system_.upcase);
   }
 
   /// Whether it is a recording whose data may go on beyond the size that was written last.
@@ -265,6 +271,7 @@ class Observer {
 
   const Volume& volume_;
   const Geometry& geometry_;
+  const SystemFiles& system_;
   const ObserveOptions& options_;
   Facts facts_;
   RunSet allocated_;

@@ -25,11 +25,16 @@ struct Jump {
   bool takes_turns = false;
 };
 
+struct Jumps {
+  std::vector<Jump> list;
+  std::uint64_t segments_seen = 0;  ///< which the search pays for
+};
+
 struct Allocator {
   /// Whether a file in these pieces is what this model would write.
   bool (*explains)(const Runs& runs) = nullptr;
   /// Adds the jumps that cost `most` at most.
-  void (*jumps)(const Board& board, const Trail& trail, Cost most, std::vector<Jump>& jumps) = nullptr;
+  void (*jumps)(const Board& board, const Trail& trail, Cost most, Jumps& jumps) = nullptr;
   /// Whole readings, for what a search of one file alone would not find.
   std::vector<Runs> (*readings)(const Board& board, FileId file) = nullptr;
   Method method = Method::replay;  ///< of those

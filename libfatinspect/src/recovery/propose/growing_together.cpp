@@ -9,7 +9,7 @@ namespace {
 /// A device's buffers, all its files together, come to no more than this.
 constexpr std::uint64_t kLongestRound = 64 * budget::kMiB;
 
-void jumps_in_turn(const Board& board, const Trail& trail, Cost most, std::vector<Jump>& jumps) {
+void jumps_in_turn(const Board& board, const Trail& trail, Cost most, Jumps& jumps) {
   // Without entries, a file shows that it took turns by having done so before.
   constexpr unsigned kGapsToShowIt = 2;
   if (!trail.may_enter_unmarked || (!trail.has_peers && trail.unmarked_gaps < kGapsToShowIt)) return;
@@ -25,7 +25,7 @@ void jumps_in_turn(const Board& board, const Trail& trail, Cost most, std::vecto
     for (Cluster at = run.first; run.contains(at); ++at.number) {
       const Cost cost = for_turn + 2 * std::log1p(passed++ / turn);
       if (at == trail.head.cluster || cost > most) return;
-      if (at != start) jumps.push_back({at, cost, false, true});
+      if (at != start) jumps.list.push_back({at, cost, false, true});
     }
   }
 }

@@ -9,7 +9,7 @@ namespace {
 
 bool shrinks(const Runs& runs) { return std::ranges::is_sorted(runs, std::greater{}, &Run::count); }
 
-void jumps_anywhere(const Board& board, const Trail& trail, Cost most, std::vector<Jump>& jumps) {
+void jumps_anywhere(const Board& board, const Trail& trail, Cost most, Jumps& jumps) {
   // Beyond this many, trying them all would cost more than the file is allowed.
   constexpr std::size_t kMostRuns = 1U << 14;
   const Segment next = board.segment_at(board.grid.after(trail.piece), trail.file);
@@ -19,11 +19,12 @@ void jumps_anywhere(const Board& board, const Trail& trail, Cost most, std::vect
   const std::optional<std::uint64_t>& size = board.facts.files[trail.file].size;
   if (size && *size % kSectorBytes != 0) {
     for (const Cluster last : board.survey.ends_after(*size % board.grid.cluster_bytes())) {
+      ++jumps.segments_seen;
       if (last.number < *trail.left + 1) continue;
       const Run rest = run_between(last.number + 1 - *trail.left, last.number + 1);
       if (!board.holdings.are_open({rest})) continue;
       const bool is_marked = board.segment_at(rest.first, trail.file).is_marked;
-      jumps.push_back({rest.first, leaving + (is_marked ? 0 : weight::kEnterByEnd), next.is_marked && is_marked});
+      jumps.list.push_back({rest.first, leaving + (is_marked ? 0 : weight::kEnterByEnd), next.is_marked && is_marked});
     }
   }
   const std::span<const Run> runs = board.marked_runs();
@@ -32,7 +33,7 @@ void jumps_anywhere(const Board& board, const Trail& trail, Cost most, std::vect
   for (const Run& run : runs.first(std::min(runs.size(), kMostRuns))) {
     const bool is_in_order = run.count <= trail.piece.count || run.count >= trail.left.value_or(0);
     const Cost cost = any + (is_in_order ? 0 : weight::kRunOutOfOrder);
-    if (cost <= most) jumps.push_back({run.first, cost, next.is_marked});
+    if (cost <= most) jumps.list.push_back({run.first, cost, next.is_marked});
   }
 }
 

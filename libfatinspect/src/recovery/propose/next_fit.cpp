@@ -15,15 +15,15 @@ bool ascends(const Runs& runs) {
 }
 
 /// The further into a gap, the less likely. `before` open clusters of the gap come before `run`.
-void enter_unmarked(Run run, std::uint64_t before, Cost cost, Cost most, std::vector<Jump>& jumps) {
+void enter_unmarked(Run run, std::uint64_t before, Cost cost, Cost most, Jumps& jumps) {
   for (std::uint32_t step = 0; step < run.count; ++step) {
     const Cost total = cost + weight::kEnterUnmarked + std::log1p(static_cast<float>(before + step));
     if (total > most) return;
-    jumps.push_back({run.first + step, total, false});
+    jumps.list.push_back({run.first + step, total, false});
   }
 }
 
-void jumps_upward(const Board& board, const Trail& trail, Cost most, std::vector<Jump>& jumps) {
+void jumps_upward(const Board& board, const Trail& trail, Cost most, Jumps& jumps) {
   // Going round a whole card of small files costs nothing, so only this ends it.
   constexpr unsigned kMostSegments = 1U << 14;
   const Cluster start = board.grid.after(trail.piece);
@@ -40,7 +40,7 @@ void jumps_upward(const Board& board, const Trail& trail, Cost most, std::vector
     const Cost marked_cost = cost + weight::kEachFurtherMark * std::log(std::max(1.0F, remnants));
     if (std::min(marked_cost, cost + std::log1p(static_cast<float>(open_clusters))) > most) return;
     const bool may_enter = count != 0 && (segment.holder == nullptr || trail.may_lose);
-    if (may_enter && segment.is_marked) jumps.push_back({segment.run.first, marked_cost, is_marked});
+    if (may_enter && segment.is_marked) jumps.list.push_back({segment.run.first, marked_cost, is_marked});
     const Cost rounding = cost_of_rounding(trail.head, segment);
     if (segment.holder != nullptr) {
       for_holders = std::max(for_holders, rounding);
@@ -52,6 +52,7 @@ void jumps_upward(const Board& board, const Trail& trail, Cost most, std::vector
       remnants += static_cast<float>(passed);
       open_clusters += segment.run.count;
     }
+    ++jumps.segments_seen;
     const Cluster next = board.grid.after(segment.run);
     if (next == start) return;
     segment = board.segment_at(next, trail.file);

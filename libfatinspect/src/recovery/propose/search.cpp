@@ -99,7 +99,10 @@ class ClusterSearch {
       if (validator && !feed(*validator, next, false)) return nullptr;
       at = &next;
     }
-    if (validator && at != &root) at->state = validator->clone();
+    if (validator) {
+      at->state = validator->clone();
+      furthest_work_ = validator->work();
+    }
     fixed_ = at->taken;
     return at;
   }
@@ -123,7 +126,9 @@ class ClusterSearch {
   bool feed(Validator& validator, const Point& point, bool is_trial) {
     const PathSource source{grid_, point, file_.size};
     const std::uint64_t work = validator.work();
-    const std::uint64_t most_work = work + allowance();
+    const std::uint64_t most_work =
+        work + allowance() +
+        budget::kOneReading.factor * (source.size() - std::min(source.size(), validator.position()));
     for (std::uint64_t glance = kGlance; validator.state() == State::going && validator.position() < source.size();
          glance *= 2) {
       const std::uint64_t end = is_trial ? std::min(source.size(), validator.position() + glance) : source.size();
@@ -179,14 +184,15 @@ class ClusterSearch {
                       .may_lose = request_.mode == SearchMode::replay};
     const Cost base = branch.priority - std::max(branch.listed, 0.0F);
     const Cost most = std::min(std::max(branch.listed, 0.0F) + weight::kJumpTier, bound() - base);
-    std::vector<Jump> jumps;
+    Jumps found;
+    std::vector<Jump>& jumps = found.list;
     for (std::size_t index = 0; index < allocators().size(); ++index) {
       const Cost unfit = board_.habits.allocator_costs[index];
       const std::size_t first = jumps.size();
-      if (allocators()[index].jumps != nullptr) allocators()[index].jumps(board_, trail, most - unfit, jumps);
+      if (allocators()[index].jumps != nullptr) allocators()[index].jumps(board_, trail, most - unfit, found);
       for (Jump& jump : std::span{jumps}.subspan(first)) jump.cost += unfit;
     }
-    result_.work += jumps.size() * budget::kStep / 16;
+    result_.work += (jumps.size() + found.segments_seen) * budget::kGlimpse;
     std::ranges::stable_sort(jumps, {}, [](const Jump& jump) { return std::pair{jump.to.number, jump.cost}; });
     for (std::size_t index = 0; index < jumps.size(); ++index) {
       const Jump& jump = jumps[index];
@@ -321,7 +327,7 @@ class ClusterSearch {
 
   void finish(const Point& last, Validator* validator) {
     Reading reading{.head = request_.head, .runs = last.runs(), .size = file_.size.value_or(0)};
-    result_.work += reading.runs.size() * budget::kStep / 16;
+    result_.work += reading.runs.size() * budget::kGlimpse;
     reading.check.unchecked = {{0, reading.size}};
     if (validator != nullptr) {
       const std::uint64_t work = validator->work();
