@@ -51,6 +51,7 @@ void propose_videos(const Board& board, const Runs& area, std::span<Attempt> att
     const auto& [id, head] = owners[placement.start];
     Attempt& attempt = attempts[id];
     attempt.gave_up = placement.gave_up;
+    if (placement.gave_up && placement.samples_checked == 0) continue;
     if (placement.runs.empty() || board.facts.files[id].size.value_or(placement.size) != placement.size) continue;
     const bool has_losses = std::ranges::any_of(placement.runs, [](Run run) { return run.first.number == 0; });
     Reading reading = reading_of(board, head, placement);
