@@ -1,4 +1,4 @@
-"""Work that is shared between threads gives the right result in a fixed order. CI also runs this under ThreadSanitizer."""
+"""Work that is shared between threads gives the right result in a fixed order. The extended tests run this under ThreadSanitizer."""
 import hashlib
 import random
 import unittest
