@@ -16,7 +16,8 @@ inline constexpr std::array kVerdicts{Verdict::verified, Verdict::probable,    V
 
 /// Lost data shows in the verdicts. What a limit has left out does not, so a warning and the exit code have to tell.
 [[nodiscard]] inline bool tells_of_limit(const Finding& loss) {
-  return loss.code.ends_with("_limit") || loss.code == "cross_link";
+  // A search that gives up leaves no file out: the verdicts tell of it.
+  return (loss.code.ends_with("_limit") && loss.code != "search_limit") || loss.code == "cross_link";
 }
 
 /// A `recovery` record, on standard output unless it goes `elsewhere`.

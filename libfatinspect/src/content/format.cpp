@@ -7,6 +7,16 @@
 namespace fatinspect::content {
 namespace {
 
+/// As the table has it: in lower case, between spaces.
+std::string extension_of(std::string_view name) {
+  const std::size_t dot = name.rfind('.');
+  return ' ' + (dot == std::string_view::npos ? "" : to_lower(name.substr(dot + 1))) + ' ';
+}
+
+bool lists(const Format& format, std::string_view extension) {
+  return format.extensions.find(extension) != std::string_view::npos;
+}
+
 bool starts_as(const Format& format, Bytes head) {
   if (head.size() <= format.offset) return false;
   if (!format.magic.empty() && head[format.offset] != static_cast<std::uint8_t>(format.magic[0])) return false;
@@ -51,17 +61,16 @@ Texture texture_of(Bytes bytes) {
   return pairs * 2 * 256 < bytes.size() * (bytes.size() - 1) * 3 / 2 ? Texture::dense : Texture::other;
 }
 
+bool is_named_as(const Format& format, std::string_view name) { return lists(format, extension_of(name)); }
+
 std::optional<bool> fits_name(std::string_view name, Bytes head) {
-  const std::size_t dot = name.rfind('.');
-  if (dot == std::string_view::npos) return {};
-  const std::string extension = ' ' + to_lower(name.substr(dot + 1)) + ' ';
-  const auto lists_it = [&](const Format& format) { return format.extensions.find(extension) != std::string::npos; };
+  const std::string extension = extension_of(name);
   // Text may be UTF-16, and text fits any text file: it can speak against a reading, never for one.
-  if (lists_it(text_format()))
+  if (lists(text_format(), extension))
     return sniff(head) != nullptr || texture_of(head) == Texture::dense ? std::optional{false} : std::nullopt;
   std::optional<bool> fits;
   for (const Format& format : formats()) {
-    if (lists_it(format)) fits = fits.value_or(false) || starts_as(format, head);
+    if (lists(format, extension)) fits = fits.value_or(false) || starts_as(format, head);
   }
   return fits;
 }

@@ -51,6 +51,9 @@ inline constexpr std::size_t kHeadBytes = 512;
 
 [[nodiscard]] Description describe(const Format& format, const Source& file);
 
+/// Whether `name` ends in one of the format's extensions.
+[[nodiscard]] bool is_named_as(const Format& format, std::string_view name);
+
 /// Whether the first bytes of a file are what its name promises; absent if the name promises nothing.
 [[nodiscard]] std::optional<bool> fits_name(std::string_view name, Bytes head);
 

@@ -293,9 +293,13 @@ Head look_at_head(const Grid& grid, Cluster cluster, const LostFile& file) {
   const Bytes bytes = grid.start_of(cluster, std::min(2 * kSectorBytes, file.size.value_or(kSectorBytes)), scratch);
   Head head{cluster, content::sniff(bytes, grid.own_formats), content::texture_of(bytes),
             content::fits_name(file.entry.name, bytes)};
+  if (head.format != nullptr || !file.size) return head;
+  // Bright pixels pass for text in an 8-bit encoding, so beyond ASCII the name has to agree.
   const bool is_utf16 = holds(bytes, 0, "\xFF\xFE") || holds(bytes, 0, "\xFE\xFF");
-  const bool is_plain = head.texture == content::Texture::text || (is_utf16 && file.entry.name.ends_with(".txt"));
-  if (head.format == nullptr && file.size && is_plain) head.format = &content::text_format();
+  const bool looks_it = head.texture == content::Texture::text;
+  if ((looks_it && is_ascii(bytes)) ||
+      ((looks_it || is_utf16) && content::is_named_as(content::text_format(), file.entry.name)))
+    head.format = &content::text_format();
   return head;
 }
 
