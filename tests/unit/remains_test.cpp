@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <random>
+
 #include "fatinspect/allocation.hpp"
 #include "layout/ownership.hpp"
 #include "support/helpers.hpp"
@@ -242,6 +244,21 @@ TEST(Remains, AreNotInventedForEntriesWhoseFilesWereOverwritten) {
       card.put(card.at(cluster), photo_of(0).substr(0, 512));
     EXPECT_THAT(states_of(remains_of(card)), ElementsAre(RemainsState::sound));
   }
+}
+
+TEST(Remains, AreNotInventedWhereFilesStartAtEvenDistances) {
+  VolumeBuilder card{{.type = FatType::fat32, .clusters = 2000}};
+  std::mt19937 random{2};
+  for (std::uint32_t cluster = 10; cluster < 2000; cluster += 2) {
+    card.put(card.at(cluster + 1), photo_of(0).substr(0, 512));
+    for (Offset slot = card.at(cluster); slot < card.at(cluster + 1); slot += 32) {
+      card.put(slot, "STALE   JPG");
+      card.put_number(slot + 22, 4, stamp());
+      card.put_number(slot + 26, 2, 2 + random() % 2000);
+      card.put_number(slot + 28, 4, 700);
+    }
+  }
+  EXPECT_THAT(states_of(remains_of(card)), ElementsAre(RemainsState::sound));
 }
 
 TEST(Remains, AreNoneInNoise) {

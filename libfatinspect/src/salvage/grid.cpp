@@ -186,13 +186,16 @@ class GridFinder {
 
   /// How often the entries meet a fitting start under grids that are surely wrong: the same, shifted by some clusters.
   [[nodiscard]] double chance_of_hit(const Grid& grid, const std::vector<Placed>& tested) const {
-    constexpr std::size_t kShifted = 64;
-    constexpr std::uint32_t kShifts = 64;
+    // Every entry takes part: the error of a sample would count as evidence.
+    constexpr std::size_t kShiftsInAll = 4096;
+    constexpr std::size_t kFewestShifts = 4;
+    constexpr std::size_t kMostShifts = 64;
+    const std::size_t shifts = std::clamp(kShiftsInAll / tested.size(), kFewestShifts, kMostShifts);
     std::size_t hits = 0;
     std::size_t tries = 0;
-    for (const Placed& each : spread_sample(tested, kShifted)) {
+    for (const Placed& each : tested) {
       const Offset own = grid.offset_of(each.listing->first);
-      for (std::uint32_t shift = 1; shift <= kShifts; ++shift) {
+      for (std::size_t shift = 1; shift <= shifts; ++shift) {
         const std::uint64_t distance = shift * grid.cluster_bytes;
         hits += traces_.has_start(own + distance, each.listing->kind) ? 1U : 0U;
         hits += distance <= own && traces_.has_start(own - distance, each.listing->kind) ? 1U : 0U;
