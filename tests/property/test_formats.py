@@ -6,6 +6,7 @@ import random
 import struct
 import zipfile
 
+from fuzz.seeds_isobmff import H264, movie
 from harness import Case, needs, tool
 from property.aging import MAKERS, encoded, picture, text
 
@@ -27,10 +28,6 @@ def streamed_zip(rng, method, zip64=False):
     return out.getvalue()
 
 
-def box(tag, body):
-    return struct.pack(">I4s", 8 + len(body), tag) + body
-
-
 def chunk(tag, body):
     return struct.pack("<4sI", tag, len(body)) + body + bytes(len(body) % 2)
 
@@ -43,7 +40,7 @@ def samples():
     yield "verified", "jpg", encoded(photo.convert("L"), "JPEG", quality=92, optimize=True)
     yield "verified", "jpg", encoded(photo.convert("CMYK"), "JPEG")
     yield "verified", "jpg", tool("cjpeg", "-restart", "3B", "-sample", "2x1", "-quality", "90", input=encoded(photo, "PPM"))
-    yield "probable", "jpg", encoded(photo, "JPEG", quality=92, progressive=True)
+    yield "verified", "jpg", encoded(photo, "JPEG", quality=92, progressive=True)
     yield "probable", "jpg", tool("cjpeg", "-arithmetic", input=encoded(photo, "PPM"))
     yield "probable", "jpg", encoded(photo, "JPEG", exif=b"Exif\0\0" + rng.randbytes(9000))
     yield "verified", "png", encoded(photo, "PNG")
@@ -54,12 +51,12 @@ def samples():
     yield "probable", "docx", streamed_zip(rng, zipfile.ZIP_BZIP2)
     yield "verified", "gz", gzip.compress(rng.randbytes(9000)) + gzip.compress(text(rng))
     yield "verified", "pdf", encoded(photo, "PDF")
-    yield "verified", "pdf", pdf + b"9 0 obj\n(an \\) update)\nendobj\nxref\n9 1\n%010d 00000 n \ntrailer\n<< >>\n%%%%EOF\r\n" % len(pdf)
-    yield "probable", "mp4", box(b"ftyp", b"isom\0\0\0\0") + box(b"mdat", rng.randbytes(20000)) + box(b"moov", box(b"trak", box(b"tkhd", bytes(9))))
+    yield "verified", "pdf", pdf + b"9 0 obj\n(an \\) update)\nendobj\nxref\n9 1\n%010d 00000 n \ntrailer\n<< >>\nstartxref\n%d\n%%%%EOF\r\n" % (len(pdf), len(pdf) + 30)
+    yield "probable", "mp4", movie(H264)
     yield "probable", "avi", chunk(b"RIFF", b"AVI " + chunk(b"LIST", b"movi" + chunk(b"00dc", rng.randbytes(9001)) * 2) + chunk(b"idx1", bytes(32)))
 
 
-@needs("mkfs.fat", "mcopy", "cjpeg")
+@needs("mkfs.fat", "mcopy", "cjpeg", "ffmpeg")
 class Formats(Case):
     def deleted(self, data, extension):
         """A volume of noise, in which the file has been written and deleted."""
@@ -75,9 +72,10 @@ class Formats(Case):
         for number, (verdict, extension, data) in enumerate(samples()):
             with self.subTest(number, extension=extension):
                 image = self.deleted(data, extension)
-                for command in ("recover", "carve"):
+                # This driver leaves no zero fill, so without the entry nothing proves that no trailer follows.
+                for command, expected in (("recover", verdict), ("carve", "probable")):
                     (result,) = self.records(command, image, "--dry-run")
-                    self.assertEqual((result["verdict"], result["sha256"]), (verdict, hashlib.sha256(data).hexdigest()), result)
+                    self.assertEqual((result["verdict"], result["sha256"]), (expected, hashlib.sha256(data).hexdigest()), result)
                     self.assertTrue(result["path"].endswith(extension))
 
     def test_a_foreign_cluster_is_never_verified(self):

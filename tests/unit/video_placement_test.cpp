@@ -115,8 +115,8 @@ TEST(VideoPlacement, SeparatesTwoStreamsInEveryForm) {
     for (const std::uint32_t slices : {1U, 3U}) {
       SCOPED_TRACE(testing::Message() << "form " << static_cast<int>(form) << ", slices " << slices);
       VideoCard card;
-      card.record({card.add({.seed = 1, .mean_frame_bytes = 1500, .form = form, .slices = slices}),
-                   card.add({.seed = 2, .mean_frame_bytes = 1400, .form = form, .slices = slices})},
+      card.record({card.add(Recipe{.seed = 1, .mean_frame_bytes = 1500, .form = form, .slices = slices}),
+                   card.add(Recipe{.seed = 2, .mean_frame_bytes = 1400, .form = form, .slices = slices})},
                   13);
       card.expect_first_recovered(2);
     }
@@ -125,7 +125,8 @@ TEST(VideoPlacement, SeparatesTwoStreamsInEveryForm) {
 
 TEST(VideoPlacement, FindsPiecesOfOneClusterBetweenThoseOfASmallCopy) {
   VideoCard card;
-  card.record({card.add({.seed = 1, .mean_frame_bytes = 1200}), card.add({.seed = 2, .mean_frame_bytes = 250})}, 1);
+  card.record(
+      {card.add(Recipe{.seed = 1, .mean_frame_bytes = 1200}), card.add(Recipe{.seed = 2, .mean_frame_bytes = 250})}, 1);
   card.expect_first_recovered(2);
 }
 
@@ -180,7 +181,8 @@ TEST(VideoPlacement, StepsOverRemnantsOfAVideoThatHasNoIndex) {
 
 TEST(VideoPlacement, KeepsTheRestInPlaceWherePartIsOverwritten) {
   VideoCard card;
-  card.record({card.add({.seed = 1, .mean_frame_bytes = 300}), card.add({.seed = 2, .mean_frame_bytes = 300})}, 16);
+  card.record(
+      {card.add(Recipe{.seed = 1, .mean_frame_bytes = 300}), card.add(Recipe{.seed = 2, .mean_frame_bytes = 300})}, 16);
   card.taken.insert({card.cluster(0, 20), 3});
   card.wipe(card.cluster(0, 23));
   const std::vector<Placement> placements = card.place_first(2);

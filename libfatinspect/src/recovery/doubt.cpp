@@ -95,7 +95,7 @@ std::string doubt_about_place(const Board& board, const LostFile& file, const Re
   const bool is_steered = check.passed() && check.proof > Proof::structure;
   const bool sees_end = is_steered && !is_unchecked(check, {reading.size - 1, reading.size});
   const bool has_whole_sectors = file.entry.valid_size < file.entry.size;
-  if (!sees_end && file.size && reading.fill == Fill::other && board.habits.fills_with_zeros && !has_whole_sectors)
+  if (!sees_end && file.size && reading.fill == Fill::other && board.habits.shows_fill && !has_whole_sectors)
     return "its last sector does not end as the other files' do";
   if (reading.method == Method::chain) return {};
   if (reading.margin < weight::kClearLead) return "another choice of clusters is nearly as likely";
@@ -110,6 +110,10 @@ std::string doubt_about_place(const Board& board, const LostFile& file, const Re
   const bool is_first_sure = file.first_is_sure && !file.heads.empty() && reading.head.cluster == file.heads[0].cluster;
   if (is_first_shown) return {};
   if (!is_first_sure) return "its first cluster could also be another one";
+  // With nothing to show its end, any clusters of its kind would pass, so its gaps have to be the obvious ones.
+  const Cost for_gaps = reading.cost - cost_of_end(board, file, reading);
+  if (reading.runs.size() > 1 && (reading.method == Method::turns || for_gaps > weight::kObviousGaps))
+    return "it may as well have lost its later clusters, as nothing shows its end";
   const Patch patch = board.survey.patch_at(reading.head.cluster, reading.head.cluster.number + 1);
   if (board.habits.fills_with_zeros && patch.run.first != reading.head.cluster &&
       !is_after_whole_sectors(board, file, reading))

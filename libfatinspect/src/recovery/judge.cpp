@@ -10,9 +10,14 @@ namespace {
 
 using content::Proof;
 
+bool was_found_by_content(const Reading& reading) {
+  return reading.method == Method::content ||
+         (reading.method == Method::replay && reading.rounds_remnant && reading.check.passed());
+}
+
 std::string_view method_name(const LostFile& file, const Reading& reading) {
   if (reading.method == Method::chain && file.trace != Trace::one_piece) return "chain";
-  if (reading.method == Method::content || reading.method == Method::index) return "content";
+  if (was_found_by_content(reading) || reading.method == Method::index) return "content";
   return reading.runs.size() == 1 ? "contiguous" : "replay";
 }
 
@@ -24,7 +29,7 @@ std::string describe_place(const LostFile& file, const Reading& reading) {
     text = "its clusters lie where its index says that its samples start";
   } else if (reading.method == Method::turns) {
     text = "its clusters alternate with those of files that were written at the same time";
-  } else if (reading.method == Method::content) {
+  } else if (was_found_by_content(reading)) {
     text = "its clusters were found by their content";
   } else if (reading.runs.size() > 1) {
     text = "its clusters go round those that were in use when it was written";
@@ -179,7 +184,7 @@ class Judge {
     if (check.proof != Proof::checksum) {
       if (reading.rivals_unknown) return "the search for other choices of clusters gave up";
       if (reading.method == Method::content || reading.method == Method::turns)
-        return "it crosses a gap that no known file explains";
+        return "it crosses a gap whose ends nothing marks";
     }
     return std::string{open_end(reading)};
   }
@@ -200,7 +205,13 @@ class Judge {
   /// Whether the holder's bytes are surely not this file's too. A file without an entry may be a member of it.
   [[nodiscard]] bool excludes(const Holding& holder, const Reading& reading) const {
     if (holder.is_absent || holder.file == id_) return false;
-    if (!holder.file || board_.facts.files[*holder.file].origin != Origin::nameless) return true;
+    if (!holder.file) return true;
+    const std::optional<Reading>& held = attempts_[*holder.file].reading;
+    // One that only its entry speaks for has to be the later, too.
+    const bool is_shown =
+        !held || held->method == Method::chain || held->fill == Fill::zeros || states_its_length(*held);
+    if (!is_shown && board_.habits.clock.order_of(holder.times, file_.times) != Order::later) return false;
+    if (board_.facts.files[*holder.file].origin != Origin::nameless) return true;
     if (holder.run.contains(reading.head.cluster)) return true;
     const bool is_unknown_archive = reading.head.format == nullptr && reading.head.texture == content::Texture::other;
     const bool has_both_ends =
@@ -280,7 +291,8 @@ class Judge {
     if (attempt_.refusal && !reading.check.passed() && reading.method != Method::index)
       judged.check = *attempt_.refusal;
     std::string doubt = doubt_about(board_, id_, judged);
-    if (shares_clusters_) doubt = "a whole file lies inside it, which is either a part of it or has overwritten one";
+    if (shares_clusters_)
+      doubt = "another file lies in some of its clusters, and either is a part of it or has overwritten one";
     if (doubt.empty()) doubt = "nothing in its content bears that out";
     return say(Verdict::doubtful, fmt::format("{}, but {}{}", place, doubt, gave_up()));
   }

@@ -26,6 +26,6 @@ void adopt_names(const Facts& facts, std::span<Attempt> attempts);
 [[nodiscard]] std::set<std::string> devices_that_never_pad(const Facts& facts, std::span<const Attempt> attempts);
 
 /// What is worth keeping of a file whose end was not found.
-[[nodiscard]] std::optional<Reading> stump_of(const Board& board, FileId file, const Attempt& attempt);
+[[nodiscard]] std::optional<Reading> stump_of(const Board& board, FileId id, const Attempt& attempt);
 
 }  // namespace fatinspect::recovery

@@ -47,6 +47,7 @@ struct Reading {
   Cost cost = 0;
   Cost margin = weight::kHopeless;  ///< by how much the next best reading that passes is less likely
   bool rounds_later_file = false;
+  bool rounds_remnant = false;  ///< a gap starts with clusters that no known file accounts for
   bool rivals_unknown = false;  ///< the search for them gave up
 
   [[nodiscard]] bool has_trailer() const { return check.passed() && check.length < size; }

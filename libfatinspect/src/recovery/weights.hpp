@@ -67,7 +67,8 @@ inline constexpr Cost kStepBack = 0.1F;   // a fault shows soon after its cause 
 inline constexpr Cost kJumpTier = 2;      // jumps are listed in tiers, as most are never needed
 inline constexpr Cost kHopeless = 18;     // beyond one in 65 million, a passing reading is more likely chance
 inline constexpr Cost kClearLead = 2.5F;  // with rivals as rare as they are, this keeps `probable` at one in fifty
-inline constexpr Cost kSureLead = 3;      // for the high word, where there are many rivals
+inline constexpr Cost kObviousGaps = 1.5F;  // gaps that known files, or one remnant with an end, account for
+inline constexpr Cost kSureLead = 3;        // for the high word, where there are many rivals
 
 }  // namespace weight
 

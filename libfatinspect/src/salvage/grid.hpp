@@ -14,7 +14,7 @@ struct Grid {
   [[nodiscard]] Offset offset_of(Cluster cluster) const {
     return origin + (cluster.number - kFirstDataCluster) * cluster_bytes;
   }
-  auto operator<=>(const Grid&) const = default;
+  auto operator<=>(const Grid&) const = default;  // NOLINT(modernize-use-nullptr): it mistakes the 0 in the comparison
 };
 
 [[nodiscard]] Grid grid_of(const Geometry& geometry);

@@ -101,8 +101,8 @@ class RemainsFinder {
   void survey(const Progress& progress) {
     for (const VolumeSite& site : disk_.sites()) {
       if (systems_.size() == limits::kVolumes) break;
-      if (auto volume = try_to_open([&] { return disk_.open(site); }))
-        systems_.push_back({.grid = grid_of(volume->geometry()), .volume = std::move(volume), .is_in_table = true});
+      if (const auto volume = try_to_open([&] { return disk_.open(site); }))
+        systems_.push_back({.grid = grid_of(volume->geometry()), .volume = volume, .is_in_table = true});
     }
     scope_ = scope_of(disk_, systems_);
     ExtentSet skipped = other_file_systems(disk_, systems_);

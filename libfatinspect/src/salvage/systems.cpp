@@ -163,7 +163,7 @@ void add_unlisted_volumes(const Disk& disk, const Traces& traces, std::vector<Sy
       Volume volume = open_volume(disk.shared_image(), {.extent = geometry->extent()}, disk.table().sector_size,
                                   {.code_page = given.code_page, .infer_code_page = given.infer_code_page});
       std::erase_if(systems, overlaps);
-      systems.push_back({.grid = grid_of(volume.geometry()), .volume = std::move(volume)});
+      systems.push_back({.grid = grid_of(volume.geometry()), .volume = volume});
     } catch (const Error&) {
       continue;  // another file system has taken its place; its directories may still tell of it
     }

@@ -119,7 +119,8 @@ class Observer {
       if (sought_live_.contains(owner.id.offset)) continue;
       // A directory's first cluster dates from its creation, and the others from any time after.
       Times times;
-      if (owner.kind == RegionKind::file) times = {to_time(owner.created), to_time(owner.modified)};
+      if (owner.kind == RegionKind::file)
+        times = {to_time(owner.created), to_time(owner.modified), {}, owner.id.offset};
       if (owner.kind == RegionKind::directory && claim.index == 0 && claim.run.count == 1)
         times.created = to_time(owner.created);
       facts_.live_runs.push_back({claim.run, &claim, times});
@@ -171,7 +172,7 @@ class Observer {
     file.count = static_cast<std::uint32_t>(std::min<std::uint64_t>(count, geometry_.cluster_count));
     if (count == 0 || count > geometry_.cluster_count) return file;
     // A first cluster of 0 may be a multiple of 65,536 without its high word, but far more often both were cleared.
-    for (const Cluster first : possible_first_clusters(geometry_, entry)) file.heads.push_back({first});
+    for (const Cluster first : possible_first_clusters(volume_, entry)) file.heads.push_back({first});
     if (!file.is_directory() && geometry_.clusters().contains(entry.first_cluster)) trace_chain(file);
     if (file.has_whole_chain()) file.heads = {{entry.first_cluster}};
     return file;
@@ -215,7 +216,7 @@ class Observer {
   [[nodiscard]] const Ownership::Claim* new_home_of(const LostFile& file) const {
     const Entry& entry = file.entry;
     if (file.count == 0) return nullptr;
-    for (const Cluster first : possible_first_clusters(geometry_, entry)) {
+    for (const Cluster first : possible_first_clusters(volume_, entry)) {
       const Ownership::Claim* claim = facts_.live->claim_at(first);
       if (claim == nullptr || claim->index != 0 || claim->run.first != first) continue;
       const Ownership::Owner& owner = facts_.live->owner_of(*claim);
@@ -285,7 +286,7 @@ class Observer {
 
 Times times_of(const Entry& entry) {
   if (entry.kind == EntryKind::dir) return {to_time(entry.created)};
-  return {to_time(entry.created), to_time(entry.modified), to_time(entry.accessed)};
+  return {to_time(entry.created), to_time(entry.modified), to_time(entry.accessed), entry.id.offset};
 }
 
 Head look_at_head(const Grid& grid, Cluster cluster, const LostFile& file) {

@@ -18,6 +18,7 @@ struct Times {
   std::optional<Time> created;
   std::optional<Time> modified;
   std::optional<Time> accessed;
+  std::optional<std::uint64_t> slot;  ///< where its entry stands in the volume
 };
 
 /// What is left of a file's place in the FAT.

@@ -99,6 +99,19 @@ class Contest {
   std::optional<Reading>& best_;
 };
 
+/// What the signs of other files in a reading's clusters come to.
+Cost cost_of_clusters(const Board& board, FileId id, const Reading& reading) {
+  Cost cost = 0;
+  for (const Run& run : reading.runs) {
+    for (Cluster at = run.first; run.contains(at);) {
+      const Segment segment = board.segment_at(at, id);
+      cost += cost_of_taking(board, reading.head, segment) + cost_of_look(reading.head, segment);
+      at.number = segment.run.end();
+    }
+  }
+  return cost;
+}
+
 void try_whole_readings(const Board& board, FileId id, Contest& contest, std::uint64_t& work) {
   const LostFile& file = board.facts.files[id];
   for (const Allocator& allocator : allocators()) {
@@ -109,7 +122,7 @@ void try_whole_readings(const Board& board, FileId id, Contest& contest, std::ui
       Reading reading = examine(board.grid, file, head, std::move(runs), work);
       if (reading.check.outcome == Outcome::refuted || head.fits_name == false) continue;
       reading.method = allocator.method;
-      reading.cost = weight::kClearLead;
+      reading.cost = weight::kClearLead + cost_of_clusters(board, id, reading) + cost_of_end(board, file, reading);
       // Where drivers take turns is arithmetic, so only the file's end can bear it out.
       if (reading.fill != Fill::zeros && !is_checked_throughout(reading)) reading.margin = weight::kTakeTurns;
       look_for_rivals(board, file, reading, work);

@@ -9,7 +9,7 @@ namespace {
 
 constexpr FileId kNoFile = ~FileId{0};
 
-bool fills_with_zeros(const Facts& facts, std::span<const Attempt> attempts) {
+Habits learn_fill(const Facts& facts, std::span<const Attempt> attempts) {
   // A few sectors that end otherwise show a driver that does not fill; zeros may as well be a new card's.
   constexpr std::ptrdiff_t kZerosForEachOther = 4;
   std::vector<Fill> sure = facts.live_fills;
@@ -21,9 +21,12 @@ bool fills_with_zeros(const Facts& facts, std::span<const Attempt> attempts) {
   }
   const auto zeros = std::ranges::count(sure, Fill::zeros);
   const auto others = std::ranges::count(sure, Fill::other);
-  if (zeros + others != 0) return zeros >= kZerosForEachOther * others;
+  const bool mostly_zeros = zeros >= kZerosForEachOther * others;
+  if (zeros + others != 0) return {.fills_with_zeros = mostly_zeros, .shows_fill = mostly_zeros};
   // Without an entry, what follows the end may be a trailer, so it takes most of the files to show otherwise.
-  return std::ranges::count(unsure, Fill::other) <= kZerosForEachOther * std::ranges::count(unsure, Fill::zeros);
+  const auto unsure_zeros = std::ranges::count(unsure, Fill::zeros);
+  const bool fills = std::ranges::count(unsure, Fill::other) <= kZerosForEachOther * unsure_zeros;
+  return {.fills_with_zeros = fills, .shows_fill = fills && unsure_zeros != 0};
 }
 
 Habits learn_habits(const Facts& facts, const Holdings& holdings, std::span<const Attempt> attempts) {
@@ -38,7 +41,10 @@ Habits learn_habits(const Facts& facts, const Holdings& holdings, std::span<cons
       successions.push_back({file.times, holder->times});
     }
   }
-  return {Clock{successions}, fills_with_zeros(facts, attempts), weigh_allocators(fragmented)};
+  Habits habits = learn_fill(facts, attempts);
+  habits.clock = Clock{successions};
+  habits.allocator_costs = weigh_allocators(fragmented);
+  return habits;
 }
 
 /// How much a claim speaks against another file's having the clusters now.
@@ -177,6 +183,14 @@ Cost cost_of_look(const Head& file, const Segment& segment) {
   }
   if (look == Look::text && is_recording(file)) return weight::kTakeTextAsRecording;
   return look == Look::blank ? weight::kTakeOddLook : 0;
+}
+
+Cost cost_of_end(const Board& board, const LostFile& file, const Reading& reading) {
+  const Check& check = reading.check;
+  if (board.holdings.at(reading.runs.back().last()) != nullptr) return weight::kEndUnseen;
+  const bool is_checked = check.passed() && check.proof > content::Proof::structure && !reading.has_trailer();
+  if (reading.fill == Fill::zeros || (is_checked && file.size)) return 0;
+  return reading.fill == Fill::other && board.habits.fills_with_zeros ? weight::kEndWrong : weight::kEndUnseen;
 }
 
 Cost cost_of_rounding(const Head& file, const Segment& segment) {

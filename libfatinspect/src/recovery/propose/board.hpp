@@ -11,7 +11,8 @@ namespace fatinspect::recovery {
 /// What the files that are live or settled show of the drivers that wrote the volume.
 struct Habits {
   Clock clock;
-  bool fills_with_zeros = true;
+  bool fills_with_zeros = true;       ///< as most drivers do, unless the volume shows otherwise
+  bool shows_fill = false;            ///< and some of its files bear that out
   std::vector<Cost> allocator_costs;  ///< for each of allocators()
 };
 
@@ -67,6 +68,9 @@ class Board {
 
 /// That the bytes of `segment` are the file's, for where no validator looks at them.
 [[nodiscard]] Cost cost_of_look(const Head& file, const Segment& segment);
+
+/// That the file ends where the reading does.
+[[nodiscard]] Cost cost_of_end(const Board& board, const LostFile& file, const Reading& reading);
 
 [[nodiscard]] bool is_recording(const Head& file);
 

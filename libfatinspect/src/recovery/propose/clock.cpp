@@ -23,18 +23,21 @@ std::optional<Period> period_of_writing(const Times& times) {
 Clock::Clock(std::span<const Succession> successions) {
   // A clock that is wrong more often than this would mislead more than it helps.
   constexpr std::size_t kRightForEachWrong = 10;
-  for (const Kind kind : {Kind::written, Kind::accessed}) {
+  for (const Kind kind : {Kind::written, Kind::accessed, Kind::listed}) {
     std::size_t right = 0;
     std::size_t wrong = 0;
+    std::size_t at_once = 0;
     for (const Succession& succession : successions) {
       const Order order = Clock{kind}.order_of(succession.newer, succession.older);
       right += order == Order::later ? 1 : 0;
       wrong += order == Order::earlier ? 1 : 0;
+      at_once += order == Order::together ? 1 : 0;
     }
     kind_ = kind;
-    // Reading a file sets its access date, so that one has to earn its trust.
-    const std::size_t needed = kRightForEachWrong * (wrong + (kind == Kind::accessed ? 1 : 0));
-    if (right >= needed) return;
+    // Reading a file sets its access date, and slots are used again, so those two have to earn their trust.
+    const std::size_t needed = kRightForEachWrong * (wrong + (kind == Kind::written ? 0 : 1));
+    const bool stands_still = at_once > right + kRightForEachWrong;
+    if (right >= needed && !stands_still) return;
   }
   kind_ = Kind::none;
 }
@@ -42,6 +45,7 @@ Clock::Clock(std::span<const Succession> successions) {
 Order Clock::order_of(const Times& other, const Times& file) const {
   if (kind_ == Kind::accessed && other.accessed && file.accessed && other.accessed != file.accessed)
     return other.accessed < file.accessed ? Order::earlier : Order::later;
+  if (kind_ == Kind::listed && other.slot && file.slot) return other.slot < file.slot ? Order::earlier : Order::later;
   const auto own = period_of_writing(file);
   const auto others = period_of_writing(other);
   if (!own || !others) return Order::unknown;

@@ -19,11 +19,16 @@ class Clock {
   /// Copying tools keep creation times, and clocks get reset, so no time is believed that the successions contradict.
   explicit Clock(std::span<const Succession> successions);
 
+  /// Whether the two were open at once, as far as their times tell.
+  [[nodiscard]] static bool may_be_together(const Times& one, const Times& other) {
+    return Clock{}.order_of(one, other) == Order::together;
+  }
+
   /// When `other` was given its clusters, as seen from `file`.
   [[nodiscard]] Order order_of(const Times& other, const Times& file) const;
 
  private:
-  enum class Kind { written, accessed, none };
+  enum class Kind { written, accessed, listed, none };
 
   explicit Clock(Kind kind) : kind_(kind) {}
 

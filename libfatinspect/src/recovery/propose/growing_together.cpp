@@ -90,7 +90,7 @@ std::vector<FileId> peers_of(const Board& board, FileId file) {
     const LostFile& peer = board.facts.files[other];
     const Cluster start = peer.heads[0].cluster;
     if (board.holdings.at(start) != nullptr || start == last_first) continue;
-    if (other != file && board.habits.clock.order_of(peer.times, own.times) != Order::together) continue;
+    if (other != file && !Clock::may_be_together(peer.times, own.times)) continue;
     // A file that starts after the others have had all their clusters came after them.
     if (last_first)
       reach -= std::min(reach, count_clusters(board.holdings.open_in(run_between(last_first->number, start.number))));

@@ -16,6 +16,7 @@ struct Point {
   unsigned unmarked_gaps = 0;
   unsigned turns = 0;
   bool rounds_later_file = false;
+  bool rounds_remnant = false;
   /// The validator after these clusters. Most points have none, and get it from an earlier one when it is needed.
   mutable std::shared_ptr<const content::Validator> state;
   mutable bool may_be_left = false;  ///< leaving it has been put on the list

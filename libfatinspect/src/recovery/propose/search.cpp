@@ -279,6 +279,7 @@ class ClusterSearch {
     next.unmarked_gaps += jump.is_marked ? 0 : 1;
     next.turns += jump.takes_turns && has_peers_ ? 1 : 0;
     const Segment passed = board_.segment_at(grid_.after(at.piece), request_.file);
+    next.rounds_remnant = next.rounds_remnant || (passed.holder == nullptr && !passed.claimant);
     const bool may_be_later = passed.order == Order::later || passed.order == Order::unknown;
     next.rounds_later_file = next.rounds_later_file || (passed.holder != nullptr && may_be_later);
   }
@@ -317,14 +318,6 @@ class ClusterSearch {
     return true;
   }
 
-  [[nodiscard]] Cost cost_of_end(const Reading& reading) const {
-    const Check& check = reading.check;
-    if (board_.holdings.at(reading.runs.back().last()) != nullptr) return weight::kEndUnseen;
-    const bool is_checked = check.passed() && check.proof > content::Proof::structure && !reading.has_trailer();
-    if (reading.fill == Fill::zeros || (is_checked && file_.size)) return 0;
-    return reading.fill == Fill::other && board_.habits.fills_with_zeros ? weight::kEndWrong : weight::kEndUnseen;
-  }
-
   void finish(const Point& last, Validator* validator) {
     Reading reading{.head = request_.head, .runs = last.runs(), .size = file_.size.value_or(0)};
     result_.work += reading.runs.size() * budget::kGlimpse;
@@ -344,8 +337,9 @@ class ClusterSearch {
       reading.runs = first_clusters_of(reading.runs, grid_.geometry.clusters_for(reading.size));
     }
     reading.fill = grid_.fill_after(reading.runs.back().last(), reading.size);
-    reading.cost = last.cost + cost_of_end(reading);
+    reading.cost = last.cost + cost_of_end(board_, file_, reading);
     reading.rounds_later_file = last.rounds_later_file;
+    reading.rounds_remnant = last.rounds_remnant;
     reading.method = reading.runs.size() == 1 ? Method::straight : Method::replay;
     if (last.unmarked_gaps != 0) reading.method = last.turns * 2 > last.unmarked_gaps ? Method::turns : Method::content;
     // It may have stopped at a gap, and not at its end.
