@@ -120,7 +120,7 @@ TEST(Browser, SavesLiveAndDeletedFiles) {
   std::getline(std::ifstream{folder / "README.TXT"}, line);
   EXPECT_EQ(line, "A sample volume for fatinspect.");
   at.type("g/Photos/Harbour at dawn.jpg\ns\n");
-  EXPECT_THAT(at.browser.state().status, testing::StartsWith("verified, saved"));
+  EXPECT_THAT(at.browser.state().status, testing::StartsWith("probable, saved"));
   EXPECT_EQ(fs::file_size(folder / "Photos" / "Harbour at dawn.jpg"), 8701U);
   fs::remove_all(folder);
 }

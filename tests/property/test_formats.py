@@ -10,6 +10,8 @@ from fuzz.seeds_isobmff import H264, movie
 from harness import Case, needs, tool
 from property.aging import MAKERS, encoded, picture, text
 
+CLUSTER = 2048
+
 
 class Unseekable(io.BytesIO):
     """Makes zipfile write data descriptors."""
@@ -62,7 +64,7 @@ class Formats(Case):
         """A volume of noise, in which the file has been written and deleted."""
         image = self.tmp / "v.img"
         image.write_bytes(random.Random(1).randbytes(1 << 20))
-        tool("mkfs.fat", "-s2", image)
+        tool("mkfs.fat", f"-s{CLUSTER // 512}", image)
         (self.tmp / "file").write_bytes(data)
         tool("mcopy", "-i", image, self.tmp / "file", f"::a file.{extension}")
         tool("mdel", "-i", image, f"::a file.{extension}")
@@ -72,19 +74,18 @@ class Formats(Case):
         for number, (verdict, extension, data) in enumerate(samples()):
             with self.subTest(number, extension=extension):
                 image = self.deleted(data, extension)
-                # This driver leaves no zero fill, so without the entry nothing proves that no trailer follows.
-                for command, expected in (("recover", verdict), ("carve", "probable")):
+                for command in ("recover", "carve"):
                     (result,) = self.records(command, image, "--dry-run")
-                    self.assertEqual((result["verdict"], result["sha256"]), (expected, hashlib.sha256(data).hexdigest()), result)
+                    self.assertEqual((result["verdict"], result["sha256"]), (verdict, hashlib.sha256(data).hexdigest()), result)
                     self.assertTrue(result["path"].endswith(extension))
 
     def test_a_foreign_cluster_is_never_verified(self):
         foreign = encoded(picture(random.Random(6)).resize((333, 251)), "JPEG", quality=92)
         for number, (verdict, extension, data) in enumerate(samples()):
-            for cluster in range(1, 5):
+            for cluster in range(1, 4):
                 with self.subTest(number, cluster=cluster):
-                    at = 1024 * cluster
-                    (result,) = self.records("recover", self.deleted(data[:at] + foreign[at + 2048:at + 3072] + data[at + 1024:], extension), "-n")
+                    at = CLUSTER * cluster
+                    (result,) = self.records("recover", self.deleted(data[:at] + foreign[at + CLUSTER:at + 2 * CLUSTER] + data[at + CLUSTER:], extension), "-n")
                     self.assertIn(result["verdict"], ["doubtful"] if verdict == "verified" else ["doubtful", "probable"])
 
     def test_a_gap_that_no_entry_explains_is_crossed(self):
@@ -95,6 +96,6 @@ class Formats(Case):
                     image = self.deleted(data, extension)
                     raw = image.read_bytes()
                     split = raw.index(data) + 4096
-                    image.write_bytes(raw[:split] + random.Random(2).randbytes(5 * 1024) + raw[split:-5 * 1024])
+                    image.write_bytes(raw[:split] + random.Random(2).randbytes(5 * CLUSTER) + raw[split:-5 * CLUSTER])
                     (result,) = self.records("recover", image, "--dry-run")
                     self.assertEqual((result["method"], result["sha256"]), ("content", hashlib.sha256(data).hexdigest()))

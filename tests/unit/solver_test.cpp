@@ -10,8 +10,7 @@ namespace fatinspect::test {
 namespace {
 
 /// A gzip file of exactly `clusters` clusters of 512 bytes, less 100, in stored blocks whose headers steer a search.
-std::string gzip_of(std::size_t clusters, unsigned seed) {
-  constexpr std::size_t kBlock = 200;
+std::string gzip_of(std::size_t clusters, unsigned seed, std::size_t block_bytes = 200) {
   const std::size_t size = 512 * clusters - 100;
   std::string file{"\x1F\x8B\x08\0\0\0\0\0\0\x03", 10};
   std::string plain;
@@ -20,8 +19,8 @@ std::string gzip_of(std::size_t clusters, unsigned seed) {
   };
   for (bool is_last = false; !is_last;) {
     const std::size_t room = size - 8 - file.size() - 5;
-    is_last = room < 2 * kBlock;
-    const std::size_t length = is_last ? room : kBlock + seed % 50;
+    is_last = room < 2 * block_bytes;
+    const std::size_t length = is_last ? room : block_bytes + seed % 50;
     const std::string block = noise(length, seed + static_cast<unsigned>(file.size()) * 1000);
     put(is_last ? 1 : 0, 1);
     put(length | (length ^ 0xFFFF) << 16, 4);
@@ -154,10 +153,9 @@ TEST_F(Solving, GivesALostChainInItsOwnOrder) {
 }
 
 TEST_F(Solving, WarnsWhenASearchGivesUpAndDoesNotCallThatLoss) {
-  builder_ = VolumeBuilder{{.clusters = 60000}};
-  builder_.write(range(10, 59000), noise(512 * 59000));
-  put('A', range(10, 8), 0);
-  builder_.write(range(14, 4), noise(512 * 4, 3));
+  // Blocks this long show a wrong cluster so late that the search can't try them all.
+  put('A', range(10, 200), 0, gzip_of(200, 1, 30000));
+  builder_.write(range(100, 3000), noise(512 * 3000));
   Findings warnings;
   recover(builder_.open(), {.on_loss = [&](const Finding& loss) { warnings.push_back(loss); }},
           [](const Recovery& result) {

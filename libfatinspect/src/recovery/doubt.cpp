@@ -80,6 +80,17 @@ std::string doubt_about_content(const Board& board, const Reading& reading) {
   return {};
 }
 
+/// Among thousands of clusters from like pictures, the search can find one that decodes in place of a lost one.
+bool may_be_patched(const Reading& reading) {
+  constexpr std::uint32_t kShortPiece = 2;
+  if (reading.method != Method::content || !reading.rounds_later_file || reading.runs.size() < 3) return false;
+  if (reading.check.proof == Proof::checksum || reading.head.format == nullptr ||
+      reading.head.format->category != content::Category::image)
+    return false;
+  const auto inner = std::span{reading.runs}.subspan(1, reading.runs.size() - 2);
+  return std::ranges::any_of(inner, [](Run run) { return run.count <= kShortPiece; });
+}
+
 /// Whether an entry's file of whole sectors, which no fill follows, ends just before the reading.
 bool is_after_whole_sectors(const Board& board, const LostFile& file, const Reading& reading) {
   const Cluster first = reading.head.cluster;
@@ -135,6 +146,7 @@ bool is_checked_throughout(const Reading& reading) {
 
 std::string doubt_about(const Board& board, FileId file, const Reading& reading) {
   if (reading.margin == 0 && reading.check.passed()) return "another choice of clusters passes as well";
+  if (may_be_patched(reading)) return "a short piece of it may be another picture's, in place of one that is lost";
   if (is_checked_throughout(reading) && reading.margin >= weight::kClearLead) return {};
   std::string doubt = doubt_about_content(board, reading);
   if (doubt.empty()) doubt = foreign_sign(board, file, reading);

@@ -199,7 +199,9 @@ class Judge {
     if (damaged == nullptr) return &*reading;
     if (reading->check.passed() && reading->head.format != &content::text_format()) return &*reading;
     const bool is_open = board_.holdings.are_open(reading->runs);
-    return is_open && (reading->fill == Fill::zeros || reading->cost <= damaged->cost) ? &*reading : damaged;
+    const bool is_likely = reading->fill == Fill::zeros || reading->runs.size() == 1 ||
+                           reading->cost <= damaged->cost + weight::kClearLead;
+    return is_open && is_likely ? &*reading : damaged;
   }
 
   /// Whether the holder's bytes are surely not this file's too. A file without an entry may be a member of it.

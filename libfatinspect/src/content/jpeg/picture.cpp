@@ -259,6 +259,15 @@ void Picture::end_scan() {
   segment_.to = position();
   const bool is_bare_bits = scan_ && scan_->header().first == 0 && scan_->header().refines;
   if (!scan_ || is_bare_bits) note_unchecked(segment_);
+  // A small cluster in a narrow picture holds too few blocks for its seams to tell: one foreign one in a hundred
+  // passed.
+  constexpr std::uint64_t kSmallCluster = 1024;
+  constexpr std::uint32_t kNarrowRow = 64;
+  const std::uint64_t cluster_bytes = setting().cluster_bytes;
+  const bool spans_clusters = segment_.from / cluster_bytes != segment_.to / cluster_bytes;
+  if (scan_ && role_ != Role::thumbnail && spans_clusters && cluster_bytes <= kSmallCluster &&
+      scan_->header().columns(*frame_) < kNarrowRow)
+    weaken(Proof::count);
   if (scan_ && scan_->stray_bytes() > kFlushedBytes)
     weaken(frame_->coding == Coding::sequential ? Proof::count : Proof::structure);
 }

@@ -8,6 +8,13 @@
 
 namespace fatinspect::content {
 
+namespace {
+
+/// A sensor's noise leaves few pieces exactly like the one above.
+constexpr double kRepeatsInDrawing = 0.3;
+
+}  // namespace
+
 Fit::Fit(const Shares& expected, float wild) : wild_(wild) {
   constexpr float kPiecesExpected = 48;
   for (std::size_t bin = 0; bin < kBins; ++bin) neighbours_[bin] = strangers_[bin] = expected[bin] * kPiecesExpected;
@@ -44,6 +51,11 @@ SeamOdds::SeamOdds(std::uint64_t pieces_per_row) : row_(pieces_per_row) {
   // A real edge stays exactly between two rows for a few pieces, and for a small part of the picture's width.
   constexpr double kShareOfRow = 0.05;
   edge_goes_on_ = 1 - 1 / std::clamp(kShareOfRow * static_cast<double>(row_), 3.0, 7.0);
+  // The odds are taken at their peak, and few boundaries are breaks to begin with. A short row has fewer chances of a
+  // false peak, and less evidence to spare for a true one.
+  constexpr double kMostAllowance = 150;
+  constexpr double kFullRow = 120;
+  allowance_ = std::clamp(kMostAllowance * std::pow(static_cast<double>(row_) / kFullRow, 3), 1.0, kMostAllowance);
 }
 
 void SeamOdds::open(std::uint64_t boundary) {
@@ -83,8 +95,7 @@ void SeamOdds::add(float evidence, bool is_repeat) {
   // Frames and bars run across the whole picture.
   constexpr double kLongEdgeStartsRow = 2e-3;
   constexpr double kLongEdgeStarts = 1e-10;
-  // A sensor's noise leaves few exact repeats. Where there are many, a ruled line may start anywhere.
-  constexpr double kRepeatsInDrawing = 0.3;
+  // In a drawing, a ruled line may start anywhere.
   constexpr double kRuledLineStarts = 1e-3;
   constexpr std::uint64_t kRowsRemembered = 8;
   constexpr double kLongEdgeGoesOn = 0.998;
@@ -119,9 +130,10 @@ void SeamOdds::add(float evidence, bool is_repeat) {
 }
 
 float SeamOdds::misfit() const {
-  // The odds are taken at their peak, and few boundaries are breaks to begin with.
-  constexpr double kAllowance = 150;
-  return peak_ > kAllowance ? static_cast<float>(std::log(peak_ / kAllowance)) : 0;
+  if (peak_ <= allowance_) return 0;
+  const auto misfit = static_cast<float>(std::log(peak_ / allowance_));
+  // In a drawing, a line that starts just at the boundary can't be told from a break, so it proves nothing either.
+  return repeats_ > kRepeatsInDrawing ? std::max(misfit, kFaintSeam) : misfit;
 }
 
 }  // namespace fatinspect::content

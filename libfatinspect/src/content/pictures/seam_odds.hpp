@@ -64,6 +64,7 @@ class SeamOdds {
 
   std::uint64_t row_;
   double edge_goes_on_ = 0;
+  double allowance_ = 1;
   std::uint64_t piece_ = 0;
   std::uint64_t column_ = 0;
   // The chances of being on an edge, if the picture is intact.

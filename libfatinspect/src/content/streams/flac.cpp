@@ -246,12 +246,11 @@ class FlacValidator final : public TaggedValidator {
 
   /// An encoder that wrote to a pipe could not go back to state the length.
   void end_uncounted(Bytes following) {
-    if (frames_ == 0 || samples_ < info_.samples) {
+    const bool is_marked = setting().size == at() || starts_end_tag(following);
+    if (frames_ == 0 || samples_ < info_.samples || (setting().size && !is_marked)) {
       fail();
-    } else if (setting().size == at() || starts_end_tag(following)) {
+    } else if (is_marked) {
       end_frames(at());
-    } else if (setting().size) {
-      fail();
     } else {
       weaken(Proof::count);
       end_unannounced({at(), at()});

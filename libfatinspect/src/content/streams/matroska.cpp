@@ -225,13 +225,12 @@ class MatroskaValidator final : public RecordValidator {
   /// No element that fits starts at at(). That is the end of a live stream, and a fault in any other file.
   void end_open_segment() {
     const bool is_open = levels_.size() > 1 && std::ranges::all_of(levels_, &Level::is_open);
-    if (!is_open || blocks_ == 0 || setting().size.value_or(at()) != at()) {
+    // Where the last block runs into a cluster that nothing vouches for, a gap is far likelier than an end.
+    const auto is_gap = [&] { return cluster_start(at()) > checked_to_ + kEbmlValueBytes && !is_followed_by_zeros(); };
+    if (!is_open || blocks_ == 0 || (setting().size ? setting().size != at() : is_gap())) {
       fail();
     } else if (setting().size) {
       end_segment();
-    } else if (cluster_start(at()) > checked_to_ + kEbmlValueBytes && !is_followed_by_zeros()) {
-      // The last block runs into a cluster that nothing vouches for, and a gap is far likelier than an end.
-      fail();
     } else {
       weaken(lengths_vary_ ? Proof::count : Proof::structure);
       end_unannounced({checked_to_, at()});

@@ -251,12 +251,10 @@ class Mp3Validator final : public TaggedValidator {
       weaken(Proof::structure);
       note_seam(cluster_start(at() - 1), kSeam);
     }
-    if (frames_ < 2) {
-      fail();
-    } else if (has_tag || is_at_size || is_at_count) {
+    if (frames_ >= 2 && (has_tag || is_at_size || is_at_count)) {
       if (!is_proven) note_unchecked_tail({checked_to_, at()});
       end_with_tags(at());
-    } else if (frames_ < counts_.frames || setting().size.value_or(0) > at() + kLongestFreeFrame) {
+    } else if (frames_ < 2 || frames_ < counts_.frames || setting().size.value_or(0) > at() + kLongestFreeFrame) {
       fail();
     } else {
       end_unannounced({checked_to_, at()});

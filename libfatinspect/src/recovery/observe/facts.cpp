@@ -73,7 +73,7 @@ class Observer {
       add_live(entry, {.runs = runs, .end = ChainEnd::free}, false);
     }
     if (is_finished && entry.size >= kLeastMedia && facts_.live_media.size() < kEnoughMedia)
-      facts_.live_media.push_back({runs, entry.size});
+      facts_.live_media.emplace_back(runs, entry.size);
     if (!is_finished || runs.empty()) return;
     if (runs.size() > 1) facts_.fragmented_live.push_back(runs);
     if (facts_.live_fills.size() < kEnoughFills)

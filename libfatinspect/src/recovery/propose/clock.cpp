@@ -23,6 +23,7 @@ std::optional<Period> period_of_writing(const Times& times) {
 Clock::Clock(std::span<const Succession> successions) {
   // A clock that is wrong more often than this would mislead more than it helps.
   constexpr std::size_t kRightForEachWrong = 10;
+  bool stands_still = false;
   for (const Kind kind : {Kind::written, Kind::accessed, Kind::listed}) {
     std::size_t right = 0;
     std::size_t wrong = 0;
@@ -36,10 +37,11 @@ Clock::Clock(std::span<const Succession> successions) {
     kind_ = kind;
     // Reading a file sets its access date, and slots are used again, so those two have to earn their trust.
     const std::size_t needed = kRightForEachWrong * (wrong + (kind == Kind::written ? 0 : 1));
-    const bool stands_still = at_once > right + kRightForEachWrong;
-    if (right >= needed && !stands_still) return;
+    const bool is_stuck = at_once > right + kRightForEachWrong;
+    if (right >= needed && !is_stuck) return;
+    stands_still = stands_still || is_stuck;
   }
-  kind_ = Kind::none;
+  kind_ = stands_still ? Kind::standing : Kind::none;
 }
 
 Order Clock::order_of(const Times& other, const Times& file) const {
@@ -48,7 +50,7 @@ Order Clock::order_of(const Times& other, const Times& file) const {
   if (kind_ == Kind::listed && other.slot && file.slot) return other.slot < file.slot ? Order::earlier : Order::later;
   const auto own = period_of_writing(file);
   const auto others = period_of_writing(other);
-  if (!own || !others) return Order::unknown;
+  if (!own || !others || kind_ == Kind::standing) return Order::unknown;
   // Even a clock that runs backwards between files shows which were written at once.
   if (others->until + kTick >= own->from && own->until + kTick >= others->from) return Order::together;
   if (kind_ != Kind::written) return Order::unknown;

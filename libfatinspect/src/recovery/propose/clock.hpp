@@ -28,7 +28,7 @@ class Clock {
   [[nodiscard]] Order order_of(const Times& other, const Times& file) const;
 
  private:
-  enum class Kind { written, accessed, listed, none };
+  enum class Kind { written, accessed, listed, none, standing };
 
   explicit Clock(Kind kind) : kind_(kind) {}
 

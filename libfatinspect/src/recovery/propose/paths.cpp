@@ -5,8 +5,9 @@ namespace fatinspect::recovery {
 Runs Point::runs() const {
   Runs backward;
   for (const Point* at = this; at != nullptr; at = at->earlier_piece) backward.push_back(at->piece);
+  std::ranges::reverse(backward);
   Runs forward;
-  for (auto run = backward.rbegin(); run != backward.rend(); ++run) append(forward, *run);
+  for (const Run& run : backward) append(forward, run);
   return forward;
 }
 

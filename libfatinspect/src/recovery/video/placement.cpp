@@ -152,6 +152,7 @@ std::vector<Placement> place_videos(const Request& request) {
   follow_fragments(card, marks, videos);
 
   std::vector<const iso::Index*> indexes;
+  indexes.reserve(videos.size() + pairing.unpaired.size());
   for (const Video& video : videos) indexes.push_back(video.index.get());
   for (const Movie& movie : pairing.unpaired) indexes.push_back(movie.index.get());
   Sightings sightings = sight_frames(card, indexes);
