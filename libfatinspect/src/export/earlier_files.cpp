@@ -155,9 +155,10 @@ void EarlierFiles::match(std::vector<Wanted>& wanted) {
     if (likeness == Likeness::last_name && !has_deep_paths_) break;
     // Filled from the back, so that the first of each list is taken from its end.
     std::unordered_map<std::string, std::vector<Candidate*>> unclaimed;
-    for (auto each = candidates_.rbegin(); each != candidates_.rend(); ++each) {
-      if (!each->is_claimed && !each->sha256.empty())
-        unclaimed[each->sha256 + likeness_key(each->file, likeness)].push_back(&*each);
+    for (std::size_t index = candidates_.size(); index-- > 0;) {
+      Candidate& each = candidates_[index];
+      if (!each.is_claimed && !each.sha256.empty())
+        unclaimed[each.sha256 + likeness_key(each.file, likeness)].push_back(&each);
     }
     for (Wanted& file : wanted) {
       if (!file.has_candidate) continue;

@@ -10,6 +10,11 @@ namespace {
 
 using content::Proof;
 
+/// Whether it could be an archive or a disk image, in a format that the table lacks.
+bool is_unknown_archive(const Reading& reading) {
+  return reading.head.format == nullptr && reading.head.texture == content::Texture::other;
+}
+
 bool was_found_by_content(const Reading& reading) {
   return reading.method == Method::content ||
          (reading.method == Method::replay && reading.rounds_remnant && reading.check.passed());
@@ -199,6 +204,7 @@ class Judge {
     if (damaged == nullptr) return &*reading;
     if (reading->check.passed() && reading->head.format != &content::text_format()) return &*reading;
     const bool is_open = board_.holdings.are_open(reading->runs);
+    if (is_unknown_archive(*damaged) && damaged->runs.size() == 1 && reading->fill != Fill::zeros) return damaged;
     const bool is_likely = reading->fill == Fill::zeros || reading->runs.size() == 1 ||
                            reading->cost <= damaged->cost + weight::kClearLead;
     return is_open && is_likely ? &*reading : damaged;
@@ -215,10 +221,10 @@ class Judge {
     if (!is_shown && board_.habits.clock.order_of(holder.times, file_.times) != Order::later) return false;
     if (board_.facts.files[*holder.file].origin != Origin::nameless) return true;
     if (holder.run.contains(reading.head.cluster)) return true;
-    const bool is_unknown_archive = reading.head.format == nullptr && reading.head.texture == content::Texture::other;
+
     const bool has_both_ends =
         reading.runs.size() == 1 && reading.fill == Fill::zeros && board_.holdings.at(reading.head.cluster) == nullptr;
-    return !reading.check.passed() && !is_unknown_archive && !has_both_ends;
+    return !reading.check.passed() && !is_unknown_archive(reading) && !has_both_ends;
   }
 
   void note_holder(const Holding& holder) {

@@ -68,7 +68,7 @@ Scan::Scan(const Frame& frame, ScanHeader header, std::shared_ptr<const Thumbnai
     }
   } else if (header_->first == 0 && !header_->refines) {
     edges_.emplace(frame, *header_, std::move(thumbnail), std::move(canvas));
-    odds_.emplace(columns_);
+    odds_.emplace(columns_, SeamOdds::Use::proving);
   }
   start_interval();
 }

@@ -47,7 +47,7 @@ void Fit::refresh() {
   until_refresh_ = static_cast<unsigned>(total / 4);
 }
 
-SeamOdds::SeamOdds(std::uint64_t pieces_per_row) : row_(pieces_per_row) {
+SeamOdds::SeamOdds(std::uint64_t pieces_per_row, Use use) : row_(pieces_per_row), use_(use) {
   // A real edge stays exactly between two rows for a few pieces, and for a small part of the picture's width.
   constexpr double kShareOfRow = 0.05;
   edge_goes_on_ = 1 - 1 / std::clamp(kShareOfRow * static_cast<double>(row_), 3.0, 7.0);
@@ -55,7 +55,8 @@ SeamOdds::SeamOdds(std::uint64_t pieces_per_row) : row_(pieces_per_row) {
   // false peak, and less evidence to spare for a true one.
   constexpr double kMostAllowance = 150;
   constexpr double kFullRow = 120;
-  allowance_ = std::clamp(kMostAllowance * std::pow(static_cast<double>(row_) / kFullRow, 3), 1.0, kMostAllowance);
+  const double share = use == Use::proving ? std::pow(static_cast<double>(row_) / kFullRow, 3) : 1;
+  allowance_ = std::clamp(kMostAllowance * share, 1.0, kMostAllowance);
 }
 
 void SeamOdds::open(std::uint64_t boundary) {
@@ -133,7 +134,7 @@ float SeamOdds::misfit() const {
   if (peak_ <= allowance_) return 0;
   const auto misfit = static_cast<float>(std::log(peak_ / allowance_));
   // In a drawing, a line that starts just at the boundary can't be told from a break, so it proves nothing either.
-  return repeats_ > kRepeatsInDrawing ? std::max(misfit, kFaintSeam) : misfit;
+  return use_ == Use::proving && repeats_ > kRepeatsInDrawing ? std::max(misfit, kFaintSeam) : misfit;
 }
 
 }  // namespace fatinspect::content

@@ -42,7 +42,10 @@ class Fit {
 /// anywhere, so a poor fit speaks against a boundary as far as it starts just there, and lasts.
 class SeamOdds {
  public:
-  explicit SeamOdds(std::uint64_t pieces_per_row);
+  /// Where a verdict of `verified` rests on it, a missed break is worse than a false one.
+  enum class Use { steering, proving };
+
+  explicit SeamOdds(std::uint64_t pieces_per_row, Use use = Use::steering);
 
   /// All pieces before `position` have been added. Call it at each sector boundary, after reading misfit().
   void reach(std::uint64_t position, bool is_boundary);
@@ -63,6 +66,7 @@ class SeamOdds {
   void open(std::uint64_t boundary);
 
   std::uint64_t row_;
+  Use use_;
   double edge_goes_on_ = 0;
   double allowance_ = 1;
   std::uint64_t piece_ = 0;
