@@ -60,6 +60,7 @@ def main(folder: Path) -> None:
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
         # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
+        "repair": seeds_isobmff.recordings(),
         "validator": formats(),
         "video": seeds_isobmff.data_areas(),
         "volume": [*volumes, mbr + volumes[0]],

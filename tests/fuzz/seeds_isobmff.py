@@ -37,6 +37,13 @@ def data_areas() -> list[bytes]:
             for pair in zip(movies, movies[1:])]
 
 
+def recordings() -> list[bytes]:
+    """Of each codec that a repair knows, with settings in the index and in the stream."""
+    kinds = [("-c:v libx264", "mp4"), (f"{H264} -x264-params repeat-headers=1 -c:a pcm_s16le", "mov"), ("-c:v mjpeg", "mov"),
+             ("-c:v libx265 -x265-params log-level=none:repeat-headers=1:info=0", "mp4")]
+    return [movie(options, extension, seconds=.25, size="64x64") for options, extension in kinds]
+
+
 def seeds() -> list[bytes]:
     kinds = [(H264, "mp4"), (f"{H264} -movflags frag_keyframe+empty_moov -g 2", "mp4"), ("-c:v libx265 -movflags faststart", "mp4"),
              ("-c:v mjpeg -c:a pcm_s16le -ar 8000", "mov"), ("-an -c:v libaom-av1 -cpu-used 8", "mp4")]

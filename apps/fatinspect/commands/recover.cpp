@@ -26,7 +26,8 @@ void run_recover(Session& session) {
     return run_recovery(session, RecoveryMode::all, [&](const Entry& entry) { return lies_in(entry, path); });
   }
   const Entry top = chosen_for_recovery(session);
-  if (top.kind != EntryKind::dir && !top.deleted) throw Error(top.path + " is not deleted; use extract");
+  if (top.kind != EntryKind::dir && !top.deleted && !arguments.has(option::kRepair))
+    throw Error(top.path + " is not deleted; use extract");
   if (top.orphan && !arguments.has(option::kOrphans)) throw usage_error(top.path + " is an orphan; add --orphans");
   run_recovery(session, RecoveryMode::entries, [&](const Entry& entry) {
     return top.kind == EntryKind::dir ? top.is_root() || entry.path.starts_with(top.path + '/') : entry.id == top.id;
@@ -40,7 +41,7 @@ Command recover_command() {
           .summary = "Bring deleted files back, or with --all everything that is lost, each with a verdict",
           .operands = Operands::image_and_path,
           .options = {kEverything, option::kOut, option::kDryRun, option::kName, option::kVerdict, option::kSignatures,
-                      option::kOrphans, option::kEntry},
+                      option::kRepair, option::kReference, option::kOrphans, option::kEntry},
           .examples = {{"--all card.img --out saved",
                         "Everything, from a deleted, formatted or damaged card; run it again to go on after a stop"},
                        {"card.img --out saved", "Only the deleted files that still have an entry"},

@@ -38,6 +38,8 @@ void write_recovery(Printer& printer, const Recovery& result, Output* elsewhere)
       .add_text("file", result.file)
       .add_text("mime", result.mime)
       .add("partition", result.partition)
+      .add_text("repaired", result.repaired)
+      .add_text("repair", result.repair)
       .end();
 }
 
@@ -47,6 +49,8 @@ void print_recovery(Output& out, const Recovery& result) {
   const bool shows_file = result.nameless && !result.file.empty() && '/' + result.file != result.entry.path;
   out.line("  {:>10}  {}", result.entry.size, shows_file ? result.file : result.entry.path);
   out.spaces(25).untrusted(result.evidence, style::kFaint) << '\n';
+  if (!result.repaired.empty()) out.spaces(25).line("repaired as {}", result.repaired);
+  if (!result.repair.empty()) out.spaces(25).untrusted(result.repair, style::kFaint) << '\n';
 }
 
 std::string describe_progress(const RecoveryProgress& progress, std::chrono::seconds elapsed) {
@@ -89,6 +93,8 @@ void RecoveryTally::add(const Recovery& result) {
   by_type_[result.extension].add(row);
   all_.add(row);
   if (is_usable) ++usable_;
+  if (!result.repaired.empty()) ++repaired_;
+  if (result.needs_repair && !result.can_be_repaired) ++unrepaired_;
   if (result.was_there) {
     ++found_in_folder_;
   } else if (!result.file.empty()) {

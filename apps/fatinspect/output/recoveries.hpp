@@ -51,6 +51,9 @@ class RecoveryTally {
   [[nodiscard]] std::uint64_t usable() const { return usable_; }
   [[nodiscard]] std::uint64_t written() const { return written_; }
   [[nodiscard]] std::uint64_t found_in_folder() const { return found_in_folder_; }
+  [[nodiscard]] std::uint64_t repaired() const { return repaired_; }
+  /// The recordings that need a repair, and for which none was asked for or possible.
+  [[nodiscard]] std::uint64_t unrepaired() const { return unrepaired_; }
 
   /// A row for each type, and the counts of the verdicts.
   void print(Output& out) const;
@@ -69,6 +72,8 @@ class RecoveryTally {
   std::uint64_t usable_ = 0;
   std::uint64_t written_ = 0;
   std::uint64_t found_in_folder_ = 0;
+  std::uint64_t repaired_ = 0;
+  std::uint64_t unrepaired_ = 0;
 };
 
 }  // namespace fatinspect::app

@@ -37,8 +37,22 @@ RecoverOptions recover_options(Session& session, const std::function<bool(const 
     options.signatures.emplace();
     for (const std::string& line : read_lines(*name)) *options.signatures += line + '\n';
   }
+  options.repair = arguments.has(option::kRepair);
+  if (const auto name = arguments.text(option::kReference)) {
+    if (!options.repair) throw usage_error("--reference is for --repair; add that");
+    options.reference = path_from_utf8(*name);
+  }
   if (!arguments.has(option::kDryRun)) options.destination = destination_of(session);
   return options;
+}
+
+std::optional<std::string> repair_step(const Arguments& arguments, const RecoveryTally& tally) {
+  if (tally.unrepaired() == 0) return {};
+  const std::string recordings = counted(tally.unrepaired(), "recording");
+  if (!arguments.has(option::kRepair))
+    return fmt::format("--repair would make a playable copy of {} without an index", recordings);
+  return fmt::format("{} could not be repaired; where codec settings are missing, --reference FILE gives them",
+                     recordings);
 }
 
 /// What to try next, a clause each.
@@ -50,6 +64,7 @@ std::vector<std::string> next_steps(Session& session, RecoveryMode mode, const R
   if (tally.is_empty() && is_filtered) steps.emplace_back("without a PATH, --name or --verdict there may be more");
   if (tally.count(Verdict::doubtful) + tally.count(Verdict::partial) != 0)
     steps.emplace_back("open the doubtful and partial files before you rely on them");
+  if (const auto step = repair_step(arguments, tally)) steps.push_back(*step);
   if (tally.usable() != 0 && arguments.has(option::kDryRun))
     steps.emplace_back("--out DIR in place of --dry-run writes the files");
   if (mode != RecoveryMode::all) {
@@ -68,6 +83,7 @@ std::vector<std::string> next_steps(Session& session, RecoveryMode mode, const R
 void sum_up(Session& session, RecoveryMode mode, const RecoveryTally& tally, const std::string& manifest) {
   const std::vector<std::string> steps = next_steps(session, mode, tally);
   if (session.out.wants_json()) {
+    if (const auto step = repair_step(session.arguments, tally)) session.messages.say(LogLevel::note, *step);
     if (tally.usable() != 0) return;
     for (const std::string& step : steps) session.messages.say(LogLevel::note, step);
     return;
@@ -84,6 +100,8 @@ void sum_up(Session& session, RecoveryMode mode, const RecoveryTally& tally, con
              session.arguments.required(option::kOut),
              kept == 0 ? "" : fmt::format("; {} there already", counted(kept, "file was", "files were")));
   }
+  if (tally.repaired() != 0)
+    out.line("{} a repaired copy", counted(tally.repaired(), "recording has", "recordings have"));
   for (const std::string& step : steps) out.line("Next: {}", step);
 }
 

@@ -15,6 +15,9 @@ inline constexpr Option kOrphans{"--orphans", 0, "",
                                  "Add, to the deleted entries, directories that nothing points to (quick format)"};
 inline constexpr Option kSignatures{"--signatures", 0, "FILE",
                                     "Also know the file types in this list, by header, footer and largest size"};
+inline constexpr Option kRepair{"--repair", 0, "", "Also write a playable copy of each video that has no index"};
+inline constexpr Option kReference{"--reference", 0, "FILE",
+                                   "For --repair, a whole video from the same device, with the codec settings"};
 }  // namespace option
 
 enum class RecoveryMode { entries, carve, all };

@@ -1,6 +1,7 @@
 // Deleted data, and how sure each result is. docs/recovery.md explains the method.
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <string>
@@ -39,9 +40,13 @@ struct Recovery {
   std::string file;                 ///< relative to the destination; empty if nothing was written
   std::string mime;                 ///< by its content; empty if that tells nothing
   std::optional<unsigned> partition;
-  std::string extension;   ///< by its content or else its name, in lower case and without the dot
-  bool nameless = false;   ///< it has no entry, and so no id
-  bool was_there = false;  ///< `file` is one that an earlier run wrote, with the same bytes
+  std::string extension;         ///< by its content or else its name, in lower case and without the dot
+  bool nameless = false;         ///< it has no entry, and so no id
+  bool was_there = false;        ///< `file` is one that an earlier run wrote, with the same bytes
+  bool needs_repair = false;     ///< it is a recording whose frames are there, but not its index or its header
+  bool can_be_repaired = false;  ///< with RecoverOptions::repair: settings that fit it were found
+  std::string repair;            ///< with RecoverOptions::repair: how it was repaired, or why not, in words
+  std::string repaired;          ///< the playable copy, relative to the destination; empty if none was written
 };
 
 struct RecoveryProgress {
@@ -84,6 +89,9 @@ struct RecoverOptions {
   std::function<void(const std::string&)> on_note;  ///< told what recover_all() has inferred about the disk
   ManifestOptions manifest;
   std::optional<std::string> signatures;  ///< the text of a list of further formats; see docs/commands.md
+  /// Gives each recording without an index a second, playable file; see docs/repair.md.
+  bool repair = false;
+  std::optional<std::filesystem::path> reference;  ///< a whole recording with the codec settings for a repair
 };
 
 using RecoveryVisitor = std::function<void(const Recovery&)>;

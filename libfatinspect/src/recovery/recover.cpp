@@ -44,33 +44,52 @@ content::OwnFormats own_formats_of(const RecoverOptions& options) {
   }
 }
 
+void add_stray_frames(const Image& image, std::span<const Volume> volumes, const RecoverOptions& options,
+                      const repair::Recordings& recordings, std::vector<recovery::SolvedFile>& files) {
+  if (!options.repair) return;
+  const auto tick = [&] { recovery::report_progress(options, {}); };
+  repair::add_stray_frames(image, volumes, recordings, tick, files);
+}
+
 }  // namespace
 
 void recover(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit) {
   const auto own_formats = own_formats_of(options);
+  repair::Recordings recordings{volume.image(), options};
   recovery::Delivery delivery{volume.image(), options};
   recovery::SolveOptions solving = solving_for(options, own_formats);
   solving.select = options.select;
-  delivery.deliver(named_in(volume, recovery::solve_entries(volume, options.orphans, solving)), visit);
+  std::vector<recovery::SolvedFile> files = recovery::solve_entries(volume, options.orphans, solving);
+  recordings.add({&volume, 1}, files);
+  if (options.repair) repair::add_unfinished(volume.image(), {&volume, 1}, files);
+  delivery.deliver(named_in(volume, std::move(files)), recordings, visit);
 }
 
 void carve(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit) {
   const auto own_formats = own_formats_of(options);
+  repair::Recordings recordings{volume.image(), options};
   recovery::Delivery delivery{volume.image(), options};
-  delivery.deliver(named_in(volume, recovery::solve_starts(volume, solving_for(options, own_formats))), visit);
+  std::vector<recovery::SolvedFile> files = recovery::solve_starts(volume, solving_for(options, own_formats));
+  recordings.add({&volume, 1}, files);
+  add_stray_frames(volume.image(), {&volume, 1}, options, recordings, files);
+  delivery.deliver(named_in(volume, std::move(files)), recordings, visit);
 }
 
 void recover_all(const Disk& disk, const RecoverOptions& options, const RecoveryVisitor& visit) {
   const auto own_formats = own_formats_of(options);
   const std::vector<Volume> volumes = mountable_volumes(disk);
+  repair::Recordings recordings{disk.image(), options};
   recovery::Delivery delivery{disk.image(), options};
   recovery::SolvedDisk solved = recovery::solve_disk(disk, solving_for(options, own_formats));
   if (options.on_note) {
     for (const std::string& note : solved.notes) options.on_note(note);
   }
+  recordings.add(volumes, solved.files);
+  repair::add_unfinished(disk.image(), volumes, solved.files);
+  add_stray_frames(disk.image(), volumes, options, recordings, solved.files);
   const recovery::NamingOptions naming{
       .volumes = volumes, .sorts_nameless = true, .folder_for_each_volume = solved.volume_count > 1};
-  delivery.deliver(recovery::name_files(std::move(solved.files), naming), visit);
+  delivery.deliver(recovery::name_files(std::move(solved.files), naming), recordings, visit);
 }
 
 bool has_name(const Entry& entry, std::string_view pattern) {

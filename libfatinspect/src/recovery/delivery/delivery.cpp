@@ -9,6 +9,7 @@
 #include "platform/folder.hpp"
 #include "recovery/delivery/manifest.hpp"
 #include "recovery/delivery/stage.hpp"
+#include "recovery/repair/second_files.hpp"
 #include "text/unicode.hpp"
 #include "volume/file_pass.hpp"
 
@@ -18,8 +19,9 @@ namespace {
 /// One file and what is to be done with it.
 struct PlannedFile : NamedFile {
   bool is_chosen = false;
-  bool has_bytes = false;    ///< and the budget allows reading them
-  bool is_finished = false;  ///< it is hashed and, if it is to be written, in the folder
+  bool has_bytes = false;     ///< and the budget allows reading them
+  bool is_finished = false;   ///< it is hashed and, if it is to be written, in the folder
+  bool has_its_copy = false;  ///< the repaired one, if it gets any, is in the folder too
 };
 
 /// Zeros that stand in for unreadable sectors would otherwise pass for content.
@@ -49,8 +51,9 @@ void read_result(const Image& image, Recovery& result, const Advance& advance, p
 /// One call of Delivery::deliver(). Its public members are the steps, in order.
 class DeliveryRun {
  public:
-  DeliveryRun(const Image& image, const RecoverOptions& options, OutputFolder* folder, std::vector<NamedFile> files)
-      : image_(image), options_(options), folder_(folder) {
+  DeliveryRun(const Image& image, const RecoverOptions& options, OutputFolder* folder, std::vector<NamedFile> files,
+              const repair::Recordings& recordings)
+      : image_(image), options_(options), folder_(folder), second_files_(image, options, recordings) {
     files_.reserve(files.size());
     for (NamedFile& file : files) files_.push_back({std::move(file)});
   }
@@ -80,17 +83,26 @@ class DeliveryRun {
     }
   }
 
+  void plan_repairs() {
+    std::vector<NamedFile*> readable;
+    for (PlannedFile& file : files_) {
+      if (file.has_bytes && is_wanted(file.result.verdict)) readable.push_back(&file);
+    }
+    second_files_.plan(readable);
+  }
+
   /// Finds out what is still to be written, makes sure that it fits, and gives each file its name.
   void prepare_folder() {
     std::vector<EarlierFiles::Wanted> wanted(files_.size());
     for (std::size_t index = 0; index < files_.size(); ++index) {
       PlannedFile& file = files_[index];
       if (!file.has_bytes) continue;
-      wanted[index] = {std::move(file.earlier_paths), file.result.content.size()};
+      wanted[index] = {file.earlier_paths, file.result.content.size()};
       wanted[index].paths.insert(wanted[index].paths.begin(), file.path);
     }
     EarlierFiles earlier{folder_->root(), wanted};
     compare(earlier, wanted);
+    second_files_.find_earlier(*folder_);
 
     if (options_.manifest.record) find_manifest();
     earlier.remove_parts();
@@ -103,12 +115,16 @@ class DeliveryRun {
     for (PlannedFile& file : files_) {
       if (is_pending(file)) file.result.file = folder_->reserve(file.path);
     }
+    for (PlannedFile& file : files_) {
+      if (file.has_bytes) second_files_.reserve(file, *folder_);
+    }
   }
 
   void write_and_report(const RecoveryVisitor& visit) {
     RecoveryProgress totals{.stage = RecoveryProgress::Stage::delivering};
     for (const PlannedFile& file : files_) {
       if (is_pending(file)) add_to(totals, file);
+      if (folder_ != nullptr) totals.bytes += second_files_.bytes_to_write(file);
     }
     std::size_t recorded = 0;
     const auto report = [&](std::size_t index) {
@@ -204,6 +220,7 @@ class DeliveryRun {
     std::uint64_t needed = 0;
     std::uint64_t files = 0;
     for (const PlannedFile& file : files_) {
+      needed += second_files_.bytes_to_write(file);
       if (!is_pending(file)) continue;
       needed += divide_up(file.result.content.size(), kBlockBytes) * kBlockBytes + kBytesForEachFile;
       ++files;
@@ -218,7 +235,14 @@ class DeliveryRun {
   }
 
   bool finish(PlannedFile& file, const Advance& advance) const {
-    if (!is_pending(file)) return false;
+    const bool is_new = is_pending(file);
+    if (is_new) read_or_write(file, advance);
+    if (!file.result.repaired.empty()) second_files_.write(file, *folder_, advance);
+    file.has_its_copy = true;
+    return is_new;
+  }
+
+  void read_or_write(PlannedFile& file, const Advance& advance) const {
     if (folder_ == nullptr) {
       read_result(image_, file.result, advance, nullptr);
     } else {
@@ -228,7 +252,6 @@ class DeliveryRun {
       });
     }
     file.is_finished = true;
-    return true;
   }
 
   void record(const PlannedFile& file) {
@@ -238,7 +261,8 @@ class DeliveryRun {
   /// After a failure, accounts for the files that other threads had finished ahead of their turn.
   void record_finished(std::size_t from) {
     try {
-      for (const PlannedFile& file : std::span{files_}.subspan(from)) {
+      for (PlannedFile& file : std::span{files_}.subspan(from)) {
+        if (!file.has_its_copy) file.result.repaired.clear();
         if (file.is_finished) record(file);
       }
     } catch (const Error&) {
@@ -250,6 +274,7 @@ class DeliveryRun {
   const RecoverOptions& options_;
   OutputFolder* folder_;
   std::vector<PlannedFile> files_;
+  repair::SecondFiles second_files_;
   std::optional<Manifest> manifest_;
 };
 
@@ -259,9 +284,11 @@ Delivery::Delivery(const Image& image, const RecoverOptions& options) : image_(i
   if (options.destination) folder_.emplace(*options.destination, image);
 }
 
-void Delivery::deliver(std::vector<NamedFile> files, const RecoveryVisitor& visit) {
-  DeliveryRun run{image_, options_, folder_ ? &*folder_ : nullptr, std::move(files)};
+void Delivery::deliver(std::vector<NamedFile> files, const repair::Recordings& recordings,
+                       const RecoveryVisitor& visit) {
+  DeliveryRun run{image_, options_, folder_ ? &*folder_ : nullptr, std::move(files), recordings};
   run.choose();
+  run.plan_repairs();
   if (folder_) run.prepare_folder();
   run.write_and_report(visit);
 }

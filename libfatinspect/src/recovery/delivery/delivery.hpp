@@ -3,6 +3,7 @@
 
 #include "export/output_folder.hpp"
 #include "recovery/delivery/naming.hpp"
+#include "recovery/repair/recordings.hpp"
 
 namespace fatinspect::recovery {
 
@@ -12,7 +13,7 @@ class Delivery {
   Delivery(const Image& image, const RecoverOptions& options);
 
   /// Visits, in order, those of `files` that the options ask for.
-  void deliver(std::vector<NamedFile> files, const RecoveryVisitor& visit);
+  void deliver(std::vector<NamedFile> files, const repair::Recordings& recordings, const RecoveryVisitor& visit);
 
  private:
   const Image& image_;

@@ -152,6 +152,7 @@ std::optional<ManifestRecord> ManifestRecord::parse(std::string_view line) {
     for (const auto& [name, member] : wanted) {
       if (name == key) *member = value;
     }
+    if (key == R"("repaired")" && value != kJsonNull) record.repaired = value;
   }
   if (!take_json_mark(line, '}') || line.find_first_not_of("\r\n") != std::string_view::npos) return {};
   if (std::ranges::any_of(wanted, [](const auto& each) { return each.second->empty(); })) return {};
@@ -177,7 +178,10 @@ Manifest::Manifest(std::filesystem::path folder, const std::function<std::vector
       if (stored->torn_bytes != 0) file_->take_back(stored->torn_bytes);
       if (stored->lacks_newline) file_->append(as_bytes("\n"));
     }
-    for (const ManifestRecord& record : stored->records) recorded_.insert(identity_of(record));
+    for (const ManifestRecord& record : stored->records) {
+      recorded_.insert(identity_of(record));
+      if (!record.repaired.empty()) recorded_.insert(identity_of(record) + record.repaired);
+    }
   }
   if (file_) return;
   name_ = kManifestName;
@@ -193,7 +197,8 @@ const std::string& Manifest::open() {
 
 void Manifest::add(std::string_view line) {
   const auto record = recorded_.empty() ? std::nullopt : ManifestRecord::parse(line);
-  if (const auto earlier = record ? recorded_.find(identity_of(*record)) : recorded_.end();
+  // A file is recorded once more when it has gained a repaired copy.
+  if (const auto earlier = record ? recorded_.find(identity_of(*record) + record->repaired) : recorded_.end();
       earlier != recorded_.end()) {
     recorded_.erase(earlier);
     return;

@@ -20,6 +20,7 @@ struct ManifestRecord {
   std::string lost;
   std::string sha256;
   std::string file;
+  std::string repaired;  ///< empty if it is null or absent
 
   /// Absent unless `line` is one whole `recovery` record.
   [[nodiscard]] static std::optional<ManifestRecord> parse(std::string_view line);

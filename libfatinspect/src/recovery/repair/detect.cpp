@@ -60,4 +60,15 @@ bool holds_frames(Bytes bytes) {
          count_pictures(bytes, Codec::hevc, kEnough) == kEnough;
 }
 
+bool starts_with_frames(const Source& file, Span media) {
+  // Room for a reserved header, or for damage.
+  constexpr std::uint64_t kWindows = 4;
+  const std::uint64_t end = std::min(media.to, media.from + kWindows * kFrameWindowBytes);
+  Buffer scratch;
+  for (std::uint64_t at = media.from; at < end; at += kFrameWindowBytes) {
+    if (holds_frames(file.view(at, std::min(kFrameWindowBytes, end - at), scratch))) return true;
+  }
+  return find_settings_in_stream(file, media, Codec::jpeg).has_value();
+}
+
 }  // namespace fatinspect::repair

@@ -10,8 +10,8 @@ using namespace std::string_view_literals;
 constexpr std::uint32_t kSliceHeadBytes = 2048;
 /// A frame has a slice for each row of blocks at most, and a few other units.
 constexpr unsigned kMostUnits = 1024;
-/// A unit ends with a bit of one. Some phones leave the zeros of a start code behind it, but no more.
-constexpr std::size_t kPaddingZeros = 8;
+/// A unit ends with a bit of one. Some phones fill it up to a multiple of 16 or 32 bytes with zeros.
+constexpr std::size_t kPaddingZeros = 32;
 constexpr std::uint32_t kLongestDelimiter = 3;
 
 class NalReader final : public FrameReader {

@@ -105,9 +105,8 @@ class Planner {
   Repair run() {
     const Candidate chosen = choose();
     if (chosen.fitting == 0) {
-      Buffer scratch;
-      const bool has_frames =
-          holds_frames(file_.view(media_.from, std::min(media_.to - media_.from, kTrialBytes), scratch));
+      // Motion JPEG needs no settings.
+      const bool has_frames = starts_with_frames(file_, media_) && !find_settings_in_stream(file_, media_, Codec::jpeg);
       return {.outcome = has_frames ? Repair::Outcome::no_settings : Repair::Outcome::no_frames};
     }
     movie_.video = *chosen.video;
@@ -115,10 +114,12 @@ class Planner {
     choose_rate(chosen.model, syntax.get());
     const std::optional<SoundSettings> sound = choose_sound(chosen);
     movie_.walk = walk_frames(file_, media_, {.syntax = syntax.get(), .sound = sound ? sound->aac : std::nullopt});
-    if (!start_at_key_frame()) return {.outcome = Repair::Outcome::no_key_frame};
+    if (movie_.walk.frames.empty()) return {};
+    const Span frames{movie_.walk.frames.front().offset, movie_.walk.frames.back().end()};
+    if (!start_at_key_frame()) return {.outcome = Repair::Outcome::no_key_frame, .frames = frames};
     if (sound) add_sound(*sound);
     describe();
-    return {Repair::Outcome::repaired, std::move(movie_), std::move(notes_)};
+    return {Repair::Outcome::repaired, std::move(movie_), frames, std::move(notes_)};
   }
 
  private:

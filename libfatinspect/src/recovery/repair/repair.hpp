@@ -8,8 +8,14 @@ namespace fatinspect::repair {
 /// Where the frames lie, if `file` starts as an MP4 or QuickTime movie and has no index that can be used.
 [[nodiscard]] std::optional<Span> find_unindexed_media(const Source& file);
 
+/// Holds several frames at any rate that a camera writes.
+inline constexpr std::uint64_t kFrameWindowBytes = 4 << 20;
+
 /// Whether `bytes`, taken from anywhere in a recording, hold several frames of H.264 or HEVC. It needs no settings.
 [[nodiscard]] bool holds_frames(Bytes bytes);
+
+/// The same for the first megabytes of `media`, where Motion JPEG counts too.
+[[nodiscard]] bool starts_with_frames(const Source& file, Span media);
 
 struct Movie {
   VideoSettings video;
@@ -26,6 +32,7 @@ struct Repair {
 
   Outcome outcome = Outcome::no_frames;
   Movie movie;
+  Span frames;  ///< from the first that was found to the last, even if they can't be played
   /// Sentences on what was found, and on what was taken from elsewhere or assumed.
   std::vector<std::string> notes;
 };
@@ -36,6 +43,8 @@ struct Models {
 };
 
 [[nodiscard]] Repair plan_repair(const Source& file, Span media, const Models& models);
+
+[[nodiscard]] std::uint64_t movie_bytes(const Movie& movie);
 
 /// The index comes first, so the movie can be played while it is copied.
 void write_movie(const Source& file, const Movie& movie, const ByteSink& sink);

@@ -24,6 +24,12 @@ void for_each_sample(const Movie& movie, Visit visit) {
   for (const Span piece : sound) visit(piece, false);
 }
 
+std::uint64_t sample_bytes(const Movie& movie) {
+  std::uint64_t bytes = 0;
+  for_each_sample(movie, [&](Span sample, bool /*is_video*/) { bytes += sample.to - sample.from; });
+  return bytes;
+}
+
 /// Where the samples go. Each is a chunk of its own.
 struct Placement {
   std::uint64_t start = 0;  ///< of the first
@@ -170,7 +176,8 @@ BoxBody make_marks() {
 }
 
 /// All that stands in front of the first sample.
-BoxBody make_head(const Movie& movie, Placement placement, std::uint64_t media_bytes) {
+BoxBody make_head(const Movie& movie, Placement placement) {
+  const std::uint64_t media_bytes = sample_bytes(movie);
   std::vector<TrackParts> tracks{make_video_track(movie)};
   if (movie.sound) tracks.push_back(make_sound_track(*movie.sound));
   std::uint64_t ticks = 0;
@@ -191,18 +198,20 @@ BoxBody make_head(const Movie& movie, Placement placement, std::uint64_t media_b
   return head.u32(content::iso::kBoxHeaderBytes + media_bytes).text("mdat");
 }
 
+/// The size of the head depends on the width of the offsets in it, but not on their values.
+Placement place_samples(const Movie& movie) {
+  const std::uint64_t narrow_head = make_head(movie, {}).bytes().size();
+  if (narrow_head + sample_bytes(movie) <= UINT32_MAX) return {narrow_head, false};
+  return {make_head(movie, {.is_wide = true}).bytes().size(), true};
+}
+
 }  // namespace
+
+std::uint64_t movie_bytes(const Movie& movie) { return place_samples(movie).start + sample_bytes(movie); }
 
 void write_movie(const Source& file, const Movie& movie, const ByteSink& sink) {
   constexpr std::uint64_t kCopiedAtOnce = 1 << 20;
-  std::uint64_t media_bytes = 0;
-  for_each_sample(movie, [&](Span sample, bool /*is_video*/) { media_bytes += sample.to - sample.from; });
-  // The size of the head depends on the width of the offsets in it, but not on their values.
-  Placement placement;
-  placement.is_wide = make_head(movie, placement, media_bytes).bytes().size() + media_bytes > UINT32_MAX;
-  placement.start = make_head(movie, placement, media_bytes).bytes().size();
-  sink(make_head(movie, placement, media_bytes).bytes());
-
+  sink(make_head(movie, place_samples(movie)).bytes());
   Buffer scratch;
   Span pending;
   const auto copy_pending = [&] {
