@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import Case, needs, tool
 
-H264 = "-c:v libx264 -preset veryfast -g 15 -x264-params b-adapt=0:slices=2 -c:a aac"
+H264 = "-c:v libx264 -preset veryfast -g 15 -x264-params b-adapt=0:scenecut=0:slices=2 -c:a aac"
 BASELINE = "-c:v libx264 -preset ultrafast -g 15"
 HEVC = "-c:v libx265 -preset ultrafast -x265-params log-level=none:pools=none:keyint=15"
 CLUSTER = 1024
@@ -52,6 +52,7 @@ class Repair(Case):
 
     def card(self, **files):
         image = self.tmp / "card.img"
+        image.unlink(missing_ok=True)
         tool("mkfs.fat", "-C", "-F", 16, "-s", CLUSTER // 512, image, 5000)
         for name, data in files.items():
             tool("mcopy", "-i", image, "-", f"::{name}.MP4", input=data)
@@ -91,7 +92,6 @@ class Repair(Case):
                 record = self.repair(self.card(**{f"REC_{number}": cut(whole)}))
                 self.check_plays(record, whole)
                 self.assertRegex(record["repair"], "128x96 .* 25 a second.* from the frames themselves.* 48000 Hz")
-                (self.tmp / "card.img").unlink()
 
     def test_motion_jpeg_keeps_its_uncompressed_sound(self):
         whole = movie("-c:v mjpeg -c:a pcm_s16le", container="mov")

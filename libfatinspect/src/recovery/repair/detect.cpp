@@ -17,21 +17,38 @@ bool starts_picture(Bytes bytes, std::uint64_t at, Codec codec) {
   return unit[1] == 1 && unit[2] >= kIsFirst && std::ranges::count(kHevcHeaders, unit[0]) != 0;
 }
 
+/// Whether another slice with the same `header` starts at `end`, or another such picture after a little sound.
+bool has_successor(Bytes bytes, std::uint64_t end, std::uint8_t header, Codec codec) {
+  constexpr std::uint64_t kSoundBytes = 8 << 10;
+  for (std::uint64_t at = end; at < end + kSoundBytes && at + kLengthBytes < bytes.size(); ++at) {
+    if (bytes[at] != 0 || bytes[at + kLengthBytes] != header) continue;
+    // Few lengths in noise are as short as those of true frames.
+    if (at == end ||
+        (starts_picture(bytes, at, codec) && big_endian(bytes.subspan(at, kLengthBytes)) < kFrameWindowBytes / 4))
+      return true;
+  }
+  return false;
+}
+
 unsigned count_pictures(Bytes bytes, Codec codec, unsigned enough) {
   constexpr std::uint64_t kLeastSliceBytes = 8;
   // Enough to rule out code and tables, which are full of zeros.
   constexpr std::uint64_t kCheckedBytes = 512;
+  // Noise has some dozens in a window.
+  constexpr unsigned kMostLongLengths = 1024;
   const std::string_view text = as_text(bytes);
   unsigned count = 0;
+  unsigned long_lengths = 0;
   for (std::size_t at = text.find('\0'); at != std::string_view::npos && count < enough; at = text.find('\0', at + 1)) {
     if (!starts_picture(bytes, at, codec)) continue;
     const std::uint64_t size = big_endian(bytes.subspan(at, kLengthBytes));
     const std::uint64_t end = at + kLengthBytes + size;
-    if (size < kLeastSliceBytes || end > bytes.size() || bytes[end - 1] == 0) continue;
+    if (size < kLeastSliceBytes || end > bytes.size()) continue;
+    const Bytes head = bytes.subspan(at + kLengthBytes, std::min(size, kCheckedBytes));
+    if (is_zero(head.subspan(head.size() / 2)) || !is_escaped(head)) continue;
     // Noise gives a short length with such a header once in 5 MB, and a long one far more often.
-    const bool is_followed = end + 1 < bytes.size() && bytes[end] == 0 && bytes[end + 1] == 0;
-    if (size > UINT16_MAX && !is_followed && !starts_picture(bytes, end, codec)) continue;
-    if (!is_escaped(bytes.subspan(at + kLengthBytes, std::min(size, kCheckedBytes)))) continue;
+    if (size > UINT16_MAX && (++long_lengths > kMostLongLengths || !has_successor(bytes, end, head[0], codec)))
+      continue;
     ++count;
     at = end - 1;
   }
@@ -54,7 +71,8 @@ std::optional<Span> find_unindexed_media(const Source& file) {
 }
 
 bool holds_frames(Bytes bytes) {
-  constexpr unsigned kEnough = 4;
+  // Noise reaches four in one window of a hundred, and eight in one of ten million.
+  constexpr unsigned kEnough = 8;
   if (is_uniform(bytes)) return false;
   return count_pictures(bytes, Codec::h264, kEnough) == kEnough ||
          count_pictures(bytes, Codec::hevc, kEnough) == kEnough;

@@ -30,8 +30,7 @@ bool lacks_index(const Source& file) {
   constexpr std::uint64_t kLargestEmptyIndex = 16 << 10;
   const std::optional<Span> index = read_outline(file).index;
   if (index && index->to - index->from > kLargestEmptyIndex) return false;
-  const std::optional<Span> media = find_unindexed_media(file);
-  return media && starts_with_frames(file, *media);
+  return find_unindexed_media(file).has_value();
 }
 
 std::string without_digits(std::string_view path) {
@@ -55,15 +54,17 @@ Model read_reference(const std::filesystem::path& path) {
 
 std::optional<Span> find_repairable(const ContentSource& file, const Recovery& result) {
   if (result.verdict == Verdict::verified) return {};
-  std::optional<Span> media = find_unindexed_media(file);
-  if (!media && has_movie_name(result.entry.path)) {
-    const Outline outline = read_outline(file);
-    const bool has_lost_header = !outline.index && !outline.media;
-    // A picture that has taken its place is no Motion JPEG.
-    if (has_lost_header) media = Span{file.first_stored(), file.size()};
-    if (media && find_settings_in_stream(file, *media, Codec::jpeg)) return {};
+  if (const std::optional<Span> media = find_unindexed_media(file)) {
+    const bool is_video = has_movie_name(result.entry.path) || result.mime.starts_with("video/");
+    return is_video ? media : std::nullopt;
   }
-  return media && starts_with_frames(file, *media) ? media : std::nullopt;
+  if (!has_movie_name(result.entry.path)) return {};
+  const Outline outline = read_outline(file);
+  if (outline.index || outline.media) return {};
+  const Span media{file.first_stored(), file.size()};
+  // A photo that has taken the place of the header is no Motion JPEG.
+  if (find_settings_in_stream(file, media, Codec::jpeg) || !starts_with_frames(file, media)) return {};
+  return media;
 }
 
 std::size_t place_of(const Volume& volume, std::size_t index, const std::vector<recovery::SolvedFile>& files) {

@@ -8,7 +8,7 @@ namespace fatinspect::repair {
 /// Where the frames lie, if `file` starts as an MP4 or QuickTime movie and has no index that can be used.
 [[nodiscard]] std::optional<Span> find_unindexed_media(const Source& file);
 
-/// Holds several frames at any rate that a camera writes.
+/// Holds ten frames at 100 Mbit/s and 30 a second.
 inline constexpr std::uint64_t kFrameWindowBytes = 4 << 20;
 
 /// Whether `bytes`, taken from anywhere in a recording, hold several frames of H.264 or HEVC. It needs no settings.

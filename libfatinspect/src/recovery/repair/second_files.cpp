@@ -17,7 +17,8 @@ std::string path_of_copy(std::string_view path, const Movie& movie) {
 
 std::string in_words(const Repair& repair, bool has_reference) {
   switch (repair.outcome) {
-    case Repair::Outcome::no_frames: return "not repaired: too few of its frames are whole";
+    case Repair::Outcome::no_frames:
+      return "not repaired: too few whole frames of H.264, HEVC or Motion JPEG were found";
     case Repair::Outcome::no_key_frame: return "not repaired: no key frame is left to start from";
     case Repair::Outcome::no_settings:
       return std::string{"not repaired: no codec settings that fit are in its frames"} +

@@ -89,6 +89,15 @@ std::uint64_t bytes_in(const std::vector<Span>& pieces) {
   return bytes;
 }
 
+/// Counted from the first chunk of sound to the last, since either track may start ahead of the other.
+double sound_frames_to_a_picture(const std::vector<Span>& sound, const Walk& walk) {
+  const auto first = std::ranges::upper_bound(walk.frames, sound.front().from, {}, &Frame::offset);
+  const auto last = std::ranges::upper_bound(walk.frames, sound.back().from, {}, &Frame::offset);
+  if (first == last) return static_cast<double>(sound.size()) / static_cast<double>(first - walk.frames.begin());
+  const auto after_first_chunk = std::ranges::upper_bound(sound, first->offset, {}, &Span::from);
+  return static_cast<double>(sound.end() - after_first_chunk) / static_cast<double>(last - first);
+}
+
 }  // namespace
 
 std::uint64_t Sound::ticks() const {
@@ -117,7 +126,6 @@ std::optional<SoundSettings> guess_sound(const Source& file, const Walk& walk, F
   constexpr std::array<std::uint8_t, 7> kRateIndexes{3, 4, 5, 8, 6, 7, 11};
   // Fewer frames than this could be chance.
   constexpr std::size_t kLeastFrames = 8;
-  const double seconds = static_cast<double>(walk.frames.size()) / rate.frames_a_second();
   std::optional<AacFormat> best;
   std::pair<std::uint64_t, double> best_score;
   for (const std::uint8_t index : kRateIndexes) {
@@ -128,8 +136,8 @@ std::optional<SoundSettings> guess_sound(const Source& file, const Walk& walk, F
         finder.add({walk.frames[number - 1].end(), walk.frames[number].offset}, false);
       }
       if (frames.size() < kLeastFrames) continue;
-      const double length = static_cast<double>(frames.size()) * kAacFrameTicks / kAacRates[index];
-      const std::pair score{bytes_in(frames), -std::abs(std::log(length / seconds))};
+      const double implied_rate = sound_frames_to_a_picture(frames, walk) * kAacFrameTicks * rate.frames_a_second();
+      const std::pair score{bytes_in(frames), -std::abs(implied_rate - kAacRates[index])};
       if (best && score <= best_score) continue;
       best = format;
       best_score = score;
