@@ -14,6 +14,12 @@ constexpr std::size_t kAddressAlignment = 4096;
 BlockImage::BlockImage(std::unique_ptr<BlockSource> source, std::uint64_t size, ImageInfo info)
     : Image(size, std::move(info)), source_(std::move(source)), sector_size_(this->info().sector_size.value_or(512)) {}
 
+Offset BlockImage::skip_hole(Offset offset) const {
+  if (offset >= size()) return offset;
+  const std::scoped_lock lock{mutex_};
+  return std::clamp(source_->skip_hole(offset), offset, size());
+}
+
 std::vector<Extent> BlockImage::unreadable() const {
   const std::scoped_lock lock{mutex_};
   std::vector<Extent> extents;

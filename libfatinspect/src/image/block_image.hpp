@@ -18,6 +18,10 @@ class BlockSource {
   /// Fills `out`, or returns false. The offset and the address are aligned to the sector size, and so is the length
   /// except at the very end. Throws Error if nothing more can be read at all.
   [[nodiscard]] virtual bool read(Offset offset, std::span<std::uint8_t> out) = 0;
+
+  /// The first offset from `offset` on that is stored, or any offset from the end on if nothing more is. What it passes
+  /// over reads as zeros; what is lost or damaged counts as stored. It may stop early. Never called during read().
+  [[nodiscard]] virtual Offset skip_hole(Offset offset) { return offset; }
 };
 
 /// Reads in large aligned requests, keeps recent blocks, and narrows a failed request down to its sectors.
@@ -25,6 +29,7 @@ class BlockImage final : public Image {
  public:
   BlockImage(std::unique_ptr<BlockSource> source, std::uint64_t size, ImageInfo info);
 
+  [[nodiscard]] Offset skip_hole(Offset offset) const override;
   [[nodiscard]] std::vector<Extent> unreadable() const override;
 
  private:

@@ -1,0 +1,20 @@
+// Inflates the compressed blocks of containers, never beyond the room that the caller gives.
+#pragma once
+
+#include <optional>
+
+#include "fatinspect/types.hpp"
+
+namespace fatinspect {
+
+enum class DeflateWrapper {
+  none,  ///< bare deflate
+  zlib,  ///< a header before it, and an Adler-32 after it, which is checked
+};
+
+/// The number of bytes that the stream at the start of `packed` put into `out`. Absent if the stream is damaged, is cut
+/// short, or holds more than fits. Bytes after its end are ignored.
+[[nodiscard]] std::optional<std::size_t> inflate_block(Bytes packed, std::span<std::uint8_t> out,
+                                                       DeflateWrapper wrapper);
+
+}  // namespace fatinspect
