@@ -59,24 +59,39 @@ class Search {
     }
     // Where nearly every byte may be a hit, jobs are small, so that those waiting their turn take little memory.
     const std::uint64_t job_bytes = reach_ < 8 || matches_zeros_ ? kWindow / 4 : kWindow * kWindowsInJob;
+    // Enough that starting the threads costs nothing, and few enough that jobs in a hole cost nothing either.
+    constexpr std::uint64_t kJobsInBatch = 1024;
+    for (Offset at = range_.offset; at < range_.end(); at += job_bytes * kJobsInBatch) {
+      at += (first_possible_start(at) - at) / job_bytes * job_bytes;
+      search_batch(Extent{at, job_bytes * kJobsInBatch}.within(range_), job_bytes);
+    }
+    while (!across_.empty()) report(across_.extract(across_.begin()).mapped());
+  }
+
+ private:
+  void search_batch(Extent batch, std::uint64_t job_bytes) {
     constexpr std::size_t kLead = 16;
     std::vector<std::vector<Match>> results(kLead);
     const auto job_extent = [&](std::size_t index) {
-      return Extent{range_.offset + index * job_bytes, job_bytes}.within(range_);
+      return Extent{batch.offset + index * job_bytes, job_bytes}.within(batch);
     };
     const auto report_job = [&](std::size_t index) {
       for (const Match& match : results[index % kLead]) report_along_disk(match);
       if (options_.progress) options_.progress(job_extent(index).end() - range_.offset, range_.length);
     };
-    run_ordered({.count = divide_up(range_.length, job_bytes),
+    run_ordered({.count = divide_up(batch.length, job_bytes),
                  .work = [&](std::size_t index) { results[index % kLead] = find_along_disk(job_extent(index)); },
                  .done = report_job,
                  .lead = kLead,
                  .threaded = suits_threads(image_)});
-    while (!across_.empty()) report(across_.extract(across_.begin()).mapped());
   }
 
- private:
+  /// A match may start in a hole, if it starts with zeros, but not further from its end than it can reach.
+  [[nodiscard]] Offset first_possible_start(Offset from) const {
+    const Offset data = matches_zeros_ ? from : image_.skip_hole(from);
+    return std::max(from, data - std::min<Offset>(data, reach_));
+  }
+
   [[nodiscard]] std::vector<Match> find(Bytes window, std::size_t from, std::size_t to) const {
     std::vector<Match> matches;
     for (const auto& matcher : matchers_) matcher->find(window, from, to, matches);
@@ -87,9 +102,7 @@ class Search {
   [[nodiscard]] std::vector<Match> find_along_disk(Extent job) const {
     std::vector<Match> matches;
     thread_local Buffer scratch;
-    // A match may start in a hole, if it starts with zeros, but not further from its end than it can reach.
-    const Offset data = matches_zeros_ ? job.offset : image_.skip_hole(job.offset);
-    for (Offset at = std::max(job.offset, data - std::min<Offset>(data, reach_)); at < job.end(); at += kWindow) {
+    for (Offset at = first_possible_start(job.offset); at < job.end(); at += kWindow) {
       const std::size_t before = std::min<Offset>(at - range_.offset, 8);
       const std::size_t own = std::min(kWindow, job.end() - at);
       const Bytes window = image_.view_once(Extent{at - before, before + own + reach_}.within(range_), scratch);
