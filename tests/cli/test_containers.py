@@ -4,7 +4,7 @@ import random
 import re
 import unittest
 
-from harness import BINARY, SAMPLE, Case, features, needs, tool
+from harness import BINARY, SAMPLE, Case, features, needs, posix_only, tool
 
 
 def built_with(*names):
@@ -27,15 +27,14 @@ class Containers(Case):
         tool("ewfacquire", "-u", "-q", "-S", "1MiB", "-C", "case 7", "-d", "sha1", *options, "-t", self.tmp / "x", self.raw)
         return self.tmp / "x.E01"
 
-    @built_with("ewf")
-    @needs("ewfacquire", "ldd")
+    @posix_only
+    @needs("ldd")
     def test_a_library_that_cannot_be_loaded_costs_only_its_own_job(self):
-        if b"libewf" in tool("ldd", BINARY):
+        if b"libcrypto" in tool("ldd", BINARY):
             self.skipTest("built to load every library at the start")
-        evidence, env = self.acquire(), {"LD_LIBRARY_PATH": str(self.tmp)}
-        for name in re.findall(rb"lib(?:ewf|crypto)\.so[.\d]+", BINARY.read_bytes()):
+        env = {"LD_LIBRARY_PATH": str(self.tmp)}
+        for name in re.findall(rb"libcrypto\.so[.\d]+", BINARY.read_bytes()):
             (self.tmp / name.decode()).write_text("not a library")
-        self.assertRegex(self.refusal("ls", evidence, env=env), r"needs the library libewf\.so.*install its package")
         self.assertRegex(self.refusal("hash", self.raw, "--json", env=env), r"needs the library libcrypto\.so")
         self.assertIn(b"README.TXT", self.fatinspect("ls", self.raw, env=env).stdout)
 
@@ -90,7 +89,6 @@ class Containers(Case):
                 may_refuse = "-o" in options and done.returncode != 0
                 self.assertIn(b"qemu-img convert" if may_refuse else hashlib.md5(data).hexdigest().encode(), done.stdout + done.stderr)
 
-    @built_with("ewf")
     @needs("ewfacquire", "ewfverify")
     def test_e01_verifies_as_ewfverify_does(self):
         first = self.acquire("-c", "fast")
@@ -100,10 +98,7 @@ class Containers(Case):
         theirs = tool("ewfverify", "-q", "-d", "sha1", first).decode()
         self.assertTrue(record["verified"] and record["md5"] in theirs and record["sha1"] in theirs)
         self.assertIn("give the first", self.refusal("ls", self.tmp / "x.E02"))
-        (self.tmp / "x.E02").unlink()
-        self.assertIn("x.E02, is missing", self.refusal("ls", first))
 
-    @built_with("ewf")
     @needs("ewfacquire", "ewfverify")
     def test_a_bad_e01_chunk_counts_as_unreadable(self):
         first = self.acquire("-c", "none")

@@ -34,6 +34,7 @@ const std::shared_ptr<const Image>& Evidence::image() {
   }
   messages_.say(LogLevel::detail,
                 fmt::format("opened {} read-only: {}, {} bytes", name(), image_->info().format, image_->size()));
+  for (const std::string& warning : image_->info().warnings) messages_.say(LogLevel::warning, warning);
   return image_;
 }
 

@@ -19,6 +19,8 @@ struct ImageInfo {
   std::vector<std::filesystem::path> files;  ///< every file that holds a part of the evidence
   /// What a container records about the acquisition, as names and values.
   std::vector<std::pair<std::string, std::string>> acquisition;
+  /// What was found wrong with a container on opening it, a sentence each. unreadable() tells what that has cost.
+  std::vector<std::string> warnings;
 };
 
 /// All members may be called from several threads at once.
@@ -43,7 +45,8 @@ class Image {
   /// Passes the part of `extent` that lies in the image to `sink`, in order.
   void stream(Extent extent, const ByteSink& sink) const;
 
-  /// The first offset from `offset` on that is not known, without reading, to hold zeros.
+  /// The first offset from `offset` on that is not known, without reading, to hold zeros. Where it passes over what
+  /// a container has lost, unreadable() lists that as if it had been read.
   [[nodiscard]] virtual Offset skip_hole(Offset offset) const { return offset; }
 
   /// What could not be read so far, and was given as zeros.

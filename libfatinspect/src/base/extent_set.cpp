@@ -33,4 +33,11 @@ std::vector<Extent> ExtentSet::missing(Extent extent) const {
   return parts;
 }
 
+std::vector<Extent> ExtentSet::extents() const {
+  std::vector<Extent> all;
+  all.reserve(start_by_end_.size());
+  for (const auto& [end, start] : start_by_end_) all.push_back({start, end - start});
+  return all;
+}
+
 }  // namespace fatinspect

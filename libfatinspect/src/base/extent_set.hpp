@@ -21,6 +21,9 @@ class ExtentSet {
   /// The parts of `extent` that are not in the set, in order.
   [[nodiscard]] std::vector<Extent> missing(Extent extent) const;
 
+  /// The stretches, in order.
+  [[nodiscard]] std::vector<Extent> extents() const;
+
  private:
   std::map<Offset, Offset> start_by_end_;  // stretches neither overlap nor touch
 };

@@ -17,18 +17,19 @@ BlockImage::BlockImage(std::unique_ptr<BlockSource> source, std::uint64_t size, 
 Offset BlockImage::skip_hole(Offset offset) const {
   if (offset >= size()) return offset;
   const std::scoped_lock lock{mutex_};
-  return std::clamp(source_->skip_hole(offset), offset, size());
+  if (last_hole_.contains(offset)) return last_hole_.end();
+  if (const Offset end = std::min(source_->skip_lost(offset), size()); end > offset) {
+    const Offset start = offset - offset % sector_size_;
+    lost_.insert({start, end - start});
+    return end;
+  }
+  last_hole_ = {offset, std::clamp(source_->skip_hole(offset), offset, size()) - offset};
+  return last_hole_.end();
 }
 
 std::vector<Extent> BlockImage::unreadable() const {
   const std::scoped_lock lock{mutex_};
-  std::vector<Extent> extents;
-  for (const auto& [offset, used] : failed_) {
-    if (!used) continue;
-    if (extents.empty() || extents.back().end() != offset) extents.push_back({offset, 0});
-    extents.back().length += std::min<std::uint64_t>(sector_size_, size() - offset);
-  }
-  return extents;
+  return lost_.extents();
 }
 
 Bytes BlockImage::fetch(Extent extent, Buffer& scratch) const {
@@ -67,9 +68,7 @@ const BlockImage::Block& BlockImage::block_at(Offset offset) const {
 }
 
 Bytes BlockImage::read_aligned(Extent extent, Buffer& scratch) const {
-  const Offset from = extent.offset - extent.offset % sector_size_;
-  const Offset to = std::min(size(), (extent.end() + sector_size_ - 1) / sector_size_ * sector_size_);
-  const std::size_t length = to - from;
+  const auto [from, length] = whole_sectors(extent);
   scratch.resize(std::max(scratch.size(), length + kAddressAlignment));
   void* start = scratch.data();
   std::size_t room = scratch.size();
@@ -80,12 +79,12 @@ Bytes BlockImage::read_aligned(Extent extent, Buffer& scratch) const {
 
 void BlockImage::read_or_split(Offset offset, std::span<std::uint8_t> out) const {
   // A sector that has failed is not tried again: every try wears a dying medium, and the answer stays the same.
-  const auto known = failed_.lower_bound(offset);
-  const bool holds_failure = known != failed_.end() && known->first < offset + out.size();
+  const Extent extent{offset, out.size()};
+  const bool holds_failure = failed_.free_front(extent) != extent;
   if (!holds_failure && source_->read(offset, out)) return;
-  if (out.size() <= sector_size_) {
+  if (out.size() <= sector_size_ || source_->skip_lost(offset) >= extent.end()) {
     std::ranges::fill(out, std::uint8_t{0});
-    failed_.try_emplace(offset, false);
+    failed_.insert(extent);
     return;
   }
   const std::size_t half = std::max<std::size_t>(out.size() / sector_size_ / 2, 1) * sector_size_;
@@ -94,8 +93,20 @@ void BlockImage::read_or_split(Offset offset, std::span<std::uint8_t> out) const
 }
 
 void BlockImage::note_losses(Extent used) const {
-  auto sector = failed_.lower_bound(used.offset - used.offset % sector_size_);
-  for (; sector != failed_.end() && sector->first < used.end(); ++sector) sector->second = true;
+  if (failed_.empty()) return;
+  const Extent sectors = whole_sectors(used);
+  Offset at = sectors.offset;
+  for (const Extent good : failed_.missing(sectors)) {
+    lost_.insert({at, good.offset - at});
+    at = good.end();
+  }
+  lost_.insert({at, sectors.end() - at});
+}
+
+Extent BlockImage::whole_sectors(Extent extent) const {
+  const Offset from = extent.offset - extent.offset % sector_size_;
+  const Offset to = std::min(size(), (extent.end() + sector_size_ - 1) / sector_size_ * sector_size_);
+  return {from, to - from};
 }
 
 }  // namespace fatinspect

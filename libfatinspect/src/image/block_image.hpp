@@ -2,11 +2,11 @@
 #pragma once
 
 #include <list>
-#include <map>
 #include <memory>
 #include <mutex>
 #include <unordered_map>
 
+#include "base/extent_set.hpp"
 #include "fatinspect/image.hpp"
 
 namespace fatinspect {
@@ -22,6 +22,10 @@ class BlockSource {
   /// The first offset from `offset` on that is stored, or any offset from the end on if nothing more is. What it passes
   /// over reads as zeros; what is lost or damaged counts as stored. It may stop early. Never called during read().
   [[nodiscard]] virtual Offset skip_hole(Offset offset) { return offset; }
+
+  /// The first offset from `offset` on that is not known to be lost. It only saves asking read() for each sector of a
+  /// large loss, so it may stop early, at the start of a sector.
+  [[nodiscard]] virtual Offset skip_lost(Offset offset) { return offset; }
 };
 
 /// Reads in large aligned requests, keeps recent blocks, and narrows a failed request down to its sectors.
@@ -43,14 +47,16 @@ class BlockImage final : public Image {
   Bytes read_aligned(Extent extent, Buffer& scratch) const;
   void read_or_split(Offset offset, std::span<std::uint8_t> out) const;
   void note_losses(Extent used) const;
+  Extent whole_sectors(Extent extent) const;
 
   std::unique_ptr<BlockSource> source_;
   std::uint32_t sector_size_;
   mutable std::mutex mutex_;
   mutable std::list<Block> recent_;  // the latest first
   mutable std::unordered_map<Offset, std::list<Block>::iterator> cached_;
-  // For each sector that failed, whether anyone has asked for its bytes: reading ahead loses nothing.
-  mutable std::map<Offset, bool> failed_;
+  mutable Extent last_hole_;  // callers ask again and again within one hole, whose end may be far to seek
+  mutable ExtentSet failed_;
+  mutable ExtentSet lost_;  // the failed sectors that someone has asked for: reading ahead loses nothing
 };
 
 }  // namespace fatinspect

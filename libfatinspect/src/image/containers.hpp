@@ -8,8 +8,15 @@ namespace fatinspect {
 /// Null unless `path` is named like the first of several raw segments. Throws Error if one is missing.
 [[nodiscard]] std::shared_ptr<const Image> open_split(const std::filesystem::path& path);
 
-/// Each throws Error, which names the feature if this build lacks it.
+/// Throws Error, with the format's name and what converts it, if `file` is of one that is recognised but not read.
+void refuse_unread_format(const Image& file, const std::filesystem::path& path);
+
+/// Each throws Error with the cause.
 [[nodiscard]] std::shared_ptr<const Image> open_ewf(const std::filesystem::path& path);
+[[nodiscard]] std::shared_ptr<const Image> open_dmg(const std::filesystem::path& path);
+[[nodiscard]] std::shared_ptr<const Image> open_vdi(const std::filesystem::path& path);
+
+/// Each throws Error, which names the feature if this build lacks it.
 [[nodiscard]] std::shared_ptr<const Image> open_vhd(const std::filesystem::path& path, std::string_view format);
 [[nodiscard]] std::shared_ptr<const Image> open_vmdk(const std::filesystem::path& path);
 [[nodiscard]] std::shared_ptr<const Image> open_qcow(const std::filesystem::path& path);

@@ -1,174 +1,245 @@
-// Expert Witness images (E01), through libewf.
-#include "image/containers.hpp"
+// Expert Witness images (E01, S01): a disk in chunks, each compressed or followed by a checksum.
+#include <utility>
 
-#if FATINSPECT_HAS_EWF
-#include <fmt/core.h>
-#include <libewf.h>
-
-#include <bit>
-
-#include "base/bytes.hpp"
 #include "image/block_image.hpp"
-#include "image/libyal.hpp"
-#include "image/raw_image.hpp"
-#include "platform/shared_library.hpp"
+#include "image/containers.hpp"
+#include "image/ewf_details.hpp"
+#include "image/ewf_set.hpp"
+#include "image/inflate.hpp"
 
-namespace fatinspect {
+namespace fatinspect::ewf {
 namespace {
 
-using libyal::Object;
-namespace fs = std::filesystem;
+struct ChunkPlace {
+  Offset offset = 0;
+  std::uint32_t length = 0;
+  bool compressed = false;
+};
 
-FATINSPECT_IMPORT(EWF, libewf_error_backtrace_sprint);
-FATINSPECT_IMPORT(EWF, libewf_error_free);
-FATINSPECT_IMPORT(EWF, libewf_handle_free);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_acquiry_error);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_bytes_per_sector);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_checksum_error);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_md5_hash);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_media_size);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_number_of_acquiry_errors);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_number_of_checksum_errors);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_sha1_hash);
-FATINSPECT_IMPORT(EWF, libewf_handle_get_utf8_header_value);
-FATINSPECT_IMPORT(EWF, libewf_handle_initialize);
-FATINSPECT_IMPORT(EWF, libewf_handle_open);
-FATINSPECT_IMPORT(EWF, libewf_handle_read_buffer);
-FATINSPECT_IMPORT(EWF, libewf_handle_seek_offset);
-FATINSPECT_IMPORT(EWF, libewf_handle_set_header_values_date_format);
+using ChunkPlaces = std::vector<ChunkPlace>;
 
-libyal::Library library() {
-  return {libewf_handle_initialize, libewf_handle_free, libewf_error_backtrace_sprint, libewf_error_free, ""};
+std::uint32_t usable_sector_size(const Media& media) {
+  constexpr std::uint64_t kSmallest = 128;
+  constexpr std::uint64_t kLargest = 65536;
+  constexpr std::uint32_t kUsual = 512;
+  const std::uint64_t stated = media.sector_bytes;
+  if (!std::has_single_bit(stated) || stated < kSmallest || stated > kLargest) return kUsual;
+  return static_cast<std::uint32_t>(stated);
 }
 
-/// E01 to E99, then EAA to EZZ, FAA and so on.
-fs::path segment_after(const fs::path& path) {
-  std::string name = path.native();
-  const char first_letter = name[name.size() - 3] >= 'a' && name[name.size() - 3] != 'x' ? 'a' : 'A';
-  if (name.ends_with("99")) return name.replace(name.size() - 2, 2, 2, first_letter);
-  for (auto place = name.rbegin(); place != name.rbegin() + 3; ++place) {
-    if (*place != '9' && *place != first_letter + 25) {
-      ++*place;
-      break;
-    }
-    *place = *place == '9' ? '0' : first_letter;
+/// SMART compresses even what grows by it. Fixed Huffman codes cost at most nine bits for a byte.
+std::uint32_t longest_stored(const Media& media) {
+  constexpr std::uint64_t kFraming = 64;
+  return static_cast<std::uint32_t>(media.chunk_bytes() + media.chunk_bytes() / 8 + kFraming);
+}
+
+/// A chunk ends where the next starts, and the last at `end`.
+ChunkPlaces decode_entries(Bytes entries, Offset base, Offset end, std::uint32_t longest) {
+  constexpr std::uint32_t kCompressed = std::uint32_t{1} << 31;
+  ChunkPlaces places;
+  places.reserve(entries.size() / kEntryBytes);
+  std::uint32_t previous = 0;
+  for (; !entries.empty(); entries = entries.subspan(kEntryBytes)) {
+    const auto entry = load_le<std::uint32_t>(entries.data());
+    // EnCase 6.7 lets offsets grow into the flag's bit, and compresses nothing from there on.
+    const bool overflows =
+        entry >= kCompressed && entry > previous && entry - previous <= longest && entry - kCompressed < previous;
+    previous = overflows ? entry : entry & ~kCompressed;
+    places.push_back({.offset = base + previous, .compressed = !overflows && entry >= kCompressed});
   }
-  return name;
-}
-
-/// Each segment ends in a section that says whether another follows. libewf would read a set with one missing as zeros.
-std::vector<fs::path> find_segments(const fs::path& first) {
-  constexpr std::uint64_t kSectionBytes = 76;
-  std::vector<fs::path> paths{first};
-  while (true) {
-    const auto segment = open_raw(paths.back());
-    const Buffer head = segment->read({0, 16});
-    const bool is_version_2 = holds(head, 0, "EVF2");
-    const std::uint64_t number = little_endian(Bytes{head}.subspan(is_version_2 ? 12 : 9, 2));
-    if (number != paths.size()) {
-      throw Error(fmt::format("{} is segment {} of its set{}", to_utf8(paths.back()), number,
-                              paths.size() == 1 ? "; give the first, which ends in 01" : ", and out of place"));
-    }
-    const Buffer last = segment->read({segment->size() - std::min(segment->size(), kSectionBytes), kSectionBytes});
-    if (holds(last, 0, "done")) return paths;
-    if (!is_version_2 && !holds(last, 0, "next"))
-      throw Error(to_utf8(paths.back()) + " is truncated: it lacks its closing section");
-    const fs::path next = first.extension().native().size() > 3 ? segment_after(paths.back()) : fs::path{};
-    if (std::error_code unknown; !fs::exists(next, unknown)) {
-      if (is_version_2) return paths;
-      throw Error(
-          fmt::format("segment {} of {}, {}, is missing", paths.size() + 1, to_utf8(first), to_utf8(next.filename())));
-    }
-    paths.push_back(next);
+  for (std::size_t index = 0; index < places.size(); ++index) {
+    const Offset start = places[index].offset;
+    const Offset next = index + 1 < places.size() && places[index + 1].offset > start ? places[index + 1].offset : end;
+    places[index].length = static_cast<std::uint32_t>(std::min<std::uint64_t>(next - std::min(start, next), longest));
   }
+  return places;
 }
 
-class EwfSource final : public BlockSource {
+class ChunkSource final : public BlockSource {
  public:
-  explicit EwfSource(const std::vector<fs::path>& paths) : handle_(library(), paths.front()) {
-    std::vector<char*> names;
-    names.reserve(paths.size());
-    for (const fs::path& path : paths) names.push_back(const_cast<char*>(path.c_str()));
-
-    handle_.require([&](Object** error) {
-      return libewf_handle_open(get(), names.data(), static_cast<int>(names.size()), LIBEWF_OPEN_READ, error);
-    });
-    handle_.require([&](Object** error) { return libewf_handle_get_media_size(get(), &size_, error); });
-    handle_.require([&](Object** error) { return libewf_handle_get_bytes_per_sector(get(), &sector_size_, error); });
-    if (!std::has_single_bit(sector_size_) || sector_size_ < 128 || sector_size_ > 65536) sector_size_ = 512;
-    unacquired_ = list_errors(libewf_handle_get_number_of_acquiry_errors, libewf_handle_get_acquiry_error);
-  }
-
-  [[nodiscard]] std::uint64_t size() const { return size_; }
-
-  [[nodiscard]] ImageInfo describe(std::vector<fs::path> paths) const {
-    ImageInfo info{.format = "E01", .sector_size = sector_size_, .files = std::move(paths)};
-    libewf_handle_set_header_values_date_format(get(), LIBEWF_DATE_FORMAT_ISO8601, nullptr);
-    for (const std::string_view key :
-         {"case_number", "description", "examiner_name", "evidence_number", "notes", "acquiry_date", "system_date",
-          "acquiry_operating_system", "acquiry_software_version", "model", "serial_number"}) {
-      const auto value = libyal::text_from([&](std::uint8_t* text, std::size_t room) {
-        return libewf_handle_get_utf8_header_value(get(), as_bytes(key).data(), key.size(), text, room, nullptr);
-      });
-      if (value) info.acquisition.emplace_back(key, *value);
-    }
-    if (Buffer md5(16); libewf_handle_get_md5_hash(get(), md5.data(), md5.size(), nullptr) == 1 && !is_zero(md5))
-      info.acquisition.emplace_back("md5", to_hex(md5));
-    if (Buffer sha1(20); libewf_handle_get_sha1_hash(get(), sha1.data(), sha1.size(), nullptr) == 1 && !is_zero(sha1))
-      info.acquisition.emplace_back("sha1", to_hex(sha1));
-    if (!unacquired_.empty()) info.acquisition.emplace_back("read_errors", std::to_string(unacquired_.size()));
-    return info;
+  explicit ChunkSource(SegmentSet set)
+      : set_(std::move(set)), chunk_bytes_(set_.media.chunk_bytes()), sector_bytes_(usable_sector_size(set_.media)) {
+    for (const Extent extent : read_errors(set_.records, set_.media)) unacquired_.insert(extent);
   }
 
   bool read(Offset offset, std::span<std::uint8_t> out) override {
-    if (libewf_handle_seek_offset(get(), static_cast<off64_t>(offset), SEEK_SET, nullptr) < 0) return false;
-    if (libewf_handle_read_buffer(get(), out.data(), out.size(), nullptr) != static_cast<ssize_t>(out.size()))
-      return false;
-    // A chunk with a bad checksum is handed over like any other, and only noted in a list.
-    const auto touches = [&](Extent bad) { return bad.within({offset, out.size()}).length != 0; };
-    if (std::ranges::any_of(list_errors(libewf_handle_get_number_of_checksum_errors, libewf_handle_get_checksum_error),
-                            touches))
-      return false;
-    // What the imaging tool could not read, it stored as zeros.
-    return std::ranges::none_of(unacquired_, touches) || (out.size() <= sector_size_ && !is_zero(out));
+    const Extent wanted{offset, out.size()};
+    const bool has_read_error = unacquired_.free_front(wanted) != wanted;
+    if (has_read_error && out.size() > sector_bytes_) return false;
+    for (auto rest = out; !rest.empty();) {
+      const Bytes chunk = chunk_at(offset / chunk_bytes_);
+      if (chunk.empty()) return false;
+      const Bytes part = chunk.subspan(offset % chunk_bytes_);
+      const std::size_t length = std::min(part.size(), rest.size());
+      std::memcpy(rest.data(), part.data(), length);
+      rest = rest.subspan(length);
+      offset += length;
+    }
+    // What the imaging tool could not read, it stored as zeros. It may list more than that.
+    return !has_read_error || !is_zero(out);
+  }
+
+  Offset skip_lost(Offset offset) override {
+    const std::uint64_t chunk = offset / chunk_bytes_;
+    const ChunkGroup* group = group_of(chunk);
+    if (group == nullptr) return set_.media.size();
+    if (place_of(*group, chunk)) return offset;
+    const Offset end = std::min(group->first_chunk + *group->count, set_.media.chunk_count) * chunk_bytes_;
+    return std::max(offset, end - end % sector_bytes_);
   }
 
  private:
-  [[nodiscard]] Object* get() const { return handle_.get(); }
+  /// The places of a group's chunks, as far as they are known.
+  struct Index {
+    ChunkPlaces places;
+    Extent unwalked;  ///< for a group without a sound table: the chunks that are still to be told apart
+  };
 
-  template <typename Count, typename Item>
-  std::vector<Extent> list_errors(const Count& count_errors, const Item& get_error) const {
-    std::uint32_t count = 0;
-    count_errors(get(), &count, nullptr);
-    std::vector<Extent> extents;
-    for (std::uint32_t index = 0; index < count; ++index) {
-      std::uint64_t first = 0;
-      std::uint64_t sectors = 0;
-      if (get_error(get(), index, &first, &sectors, nullptr) == 1)
-        extents.push_back({first * sector_size_, sectors * sector_size_});
-    }
-    return extents;
+  /// Null after the last group.
+  [[nodiscard]] const ChunkGroup* group_of(std::uint64_t chunk) const {
+    const auto found = std::ranges::upper_bound(
+        set_.groups, chunk, {}, [](const ChunkGroup& group) { return group.first_chunk + *group.count; });
+    return found == set_.groups.end() ? nullptr : &*found;
   }
 
-  libyal::Handle handle_;
-  size64_t size_ = 0;
-  std::uint32_t sector_size_ = 512;
-  std::vector<Extent> unacquired_;
+  // One file is open at a time: there may be more segments than a process may have open.
+  const PartFile& file_of(const ChunkGroup& group) {
+    if (!file_ || open_file_ != group.file) file_.emplace(set_.files[group.file]);
+    open_file_ = group.file;
+    return *file_;
+  }
+
+  /// The length that the disk's size leaves for a chunk.
+  [[nodiscard]] std::size_t length_of(std::uint64_t chunk) const {
+    return Extent{chunk * chunk_bytes_, chunk_bytes_}.within({0, set_.media.size()}).length;
+  }
+
+  Index load_index(const ChunkGroup& group) {
+    const std::uint64_t length = *group.count * kEntryBytes;
+    const bool is_checked = set_.media.seals_entries;
+    for (const TableCopy& table : group.tables) {
+      const auto entries = file_of(group).read({table.entries, length + (is_checked ? kChecksumBytes : 0)});
+      if (!entries || (is_checked && !is_sealed(*entries))) continue;
+      const Offset end = std::min(group.area.end(), file_of(group).size());
+      return {.places = decode_entries(Bytes{*entries}.first(length), table.base, end, longest_stored(set_.media))};
+    }
+    return {.unwalked = group.area};
+  }
+
+  Index& index_of(const ChunkGroup& group) {
+    // 64 MiB of places, which cover 128 GiB of a disk in the usual chunks.
+    constexpr std::uint64_t kMostPlaces = std::uint64_t{4} << 20;
+    if (const auto found = indexes_.find(&group); found != indexes_.end()) return found->second;
+    if (held_places_ > kMostPlaces) {
+      indexes_.clear();
+      held_places_ = 0;
+    }
+    Index& index = indexes_.emplace(&group, load_index(group)).first->second;
+    held_places_ += index.places.size();
+    return index;
+  }
+
+  /// Without a table, each chunk's own checksum shows where it ends, and so where the next starts. Nothing after a
+  /// damaged one can be placed.
+  void walk_one_chunk(const ChunkGroup& group, Index& index) {
+    const Extent rest = std::exchange(index.unwalked, {});
+    const Extent window =
+        Extent{rest.offset, longest_stored(set_.media)}.within(rest).within({0, file_of(group).size()});
+    loaded_.reset();
+    stored_.resize(window.length);
+    if (!file_of(group).read(window.offset, stored_)) return;
+    const std::size_t length = length_of(group.first_chunk + index.places.size());
+    ChunkPlace place{.offset = rest.offset};
+    plain_.resize(chunk_bytes_);
+    if (stored_.size() >= length + kChecksumBytes && is_sealed(Bytes{stored_}.first(length + kChecksumBytes))) {
+      place.length = static_cast<std::uint32_t>(length + kChecksumBytes);
+    } else if (const auto inflated = inflate_front(stored_, plain_, DeflateWrapper::zlib)) {
+      if (inflated->given < length) return;
+      place.length = static_cast<std::uint32_t>(inflated->taken);
+      place.compressed = true;
+    } else {
+      return;
+    }
+    index.places.push_back(place);
+    index.unwalked = {rest.offset + place.length, rest.length - place.length};
+  }
+
+  /// If it is absent, so are those of the group's later chunks.
+  std::optional<ChunkPlace> place_of(const ChunkGroup& group, std::uint64_t chunk) {
+    Index& index = index_of(group);
+    const std::uint64_t number = chunk - group.first_chunk;
+    while (number >= index.places.size() && index.unwalked.length != 0) walk_one_chunk(group, index);
+    if (number >= index.places.size()) return {};
+    return index.places[number];
+  }
+
+  /// Empty if the chunk is lost or fails its checksum. The bytes last until the next call.
+  Bytes chunk_at(std::uint64_t chunk) {
+    if (loaded_ != chunk) {
+      loaded_.reset();
+      loaded_bytes_ = load_chunk(chunk);
+      loaded_ = chunk;
+    }
+    return loaded_bytes_;
+  }
+
+  Bytes load_chunk(std::uint64_t chunk) {
+    const ChunkGroup* group = group_of(chunk);
+    const auto place = group == nullptr ? std::nullopt : place_of(*group, chunk);
+    if (!place) return {};
+    stored_.resize(place->length);
+    if (!file_of(*group).read(place->offset, stored_)) return {};
+    const std::size_t length = length_of(chunk);
+    const Bytes bytes = place->compressed ? inflate_stored() : verify_stored(length);
+    return bytes.size() < length ? Bytes{} : bytes.first(length);
+  }
+
+  /// The last chunk may hold more than the disk's size leaves for it, and padding may follow any.
+  [[nodiscard]] Bytes verify_stored(std::size_t length) const {
+    for (const std::size_t sealed : {length + kChecksumBytes, chunk_bytes_ + kChecksumBytes, stored_.size()}) {
+      if (sealed <= stored_.size() && is_sealed(Bytes{stored_}.first(sealed)))
+        return Bytes{stored_}.first(sealed - kChecksumBytes);
+    }
+    return {};
+  }
+
+  Bytes inflate_stored() {
+    plain_.resize(chunk_bytes_);
+    // Most of a disk is often empty, and a writer compresses every empty chunk to the same bytes.
+    if (!stored_zeros_.empty() && stored_ == stored_zeros_) {
+      std::memset(plain_.data(), 0, plain_.size());
+      return plain_;
+    }
+    const Bytes bytes = Bytes{plain_}.first(inflate_block(stored_, plain_, DeflateWrapper::zlib).value_or(0));
+    if (bytes.size() == chunk_bytes_ && is_zero(bytes)) stored_zeros_ = stored_;
+    return bytes;
+  }
+
+  SegmentSet set_;
+  std::size_t chunk_bytes_;
+  std::uint32_t sector_bytes_;
+  ExtentSet unacquired_;
+  std::optional<PartFile> file_;
+  std::size_t open_file_ = 0;
+  std::map<const ChunkGroup*, Index> indexes_;
+  std::uint64_t held_places_ = 0;
+  Buffer stored_;
+  Buffer plain_;
+  Buffer stored_zeros_;
+  std::optional<std::uint64_t> loaded_;
+  Bytes loaded_bytes_;  // in stored_ or plain_
 };
 
 }  // namespace
+}  // namespace fatinspect::ewf
 
-std::shared_ptr<const Image> open_ewf(const fs::path& path) {
-  std::vector<fs::path> paths = find_segments(path);
-  auto source = std::make_unique<EwfSource>(paths);
-  const std::uint64_t size = source->size();
-  ImageInfo info = source->describe(std::move(paths));
-  return std::make_shared<BlockImage>(std::move(source), size, std::move(info));
-}
-
-}  // namespace fatinspect
-#else
 std::shared_ptr<const fatinspect::Image> fatinspect::open_ewf(const std::filesystem::path& path) {
-  throw missing_feature("ewf", path);
+  ewf::SegmentSet set = ewf::read_set(path);
+  const std::uint64_t size = set.media.size();
+  ImageInfo info{.format = "E01",
+                 .sector_size = ewf::usable_sector_size(set.media),
+                 .files = set.files,
+                 .acquisition = ewf::acquisition_details(set.records),
+                 .warnings = set.warnings};
+  return std::make_shared<BlockImage>(std::make_unique<ewf::ChunkSource>(std::move(set)), size, std::move(info));
 }
-#endif

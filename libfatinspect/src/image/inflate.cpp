@@ -7,7 +7,7 @@
 
 namespace fatinspect {
 
-std::optional<std::size_t> inflate_block(Bytes packed, std::span<std::uint8_t> out, DeflateWrapper wrapper) {
+std::optional<Inflated> inflate_front(Bytes packed, std::span<std::uint8_t> out, DeflateWrapper wrapper) {
   constexpr std::size_t kLongest = std::numeric_limits<uInt>::max();
   if (packed.size() > kLongest || out.size() > kLongest) return {};
   z_stream stream{};
@@ -19,7 +19,13 @@ std::optional<std::size_t> inflate_block(Bytes packed, std::span<std::uint8_t> o
   const int status = ::inflate(&stream, Z_FINISH);
   inflateEnd(&stream);
   if (status != Z_STREAM_END) return {};
-  return out.size() - stream.avail_out;
+  return Inflated{.taken = packed.size() - stream.avail_in, .given = out.size() - stream.avail_out};
+}
+
+std::optional<std::size_t> inflate_block(Bytes packed, std::span<std::uint8_t> out, DeflateWrapper wrapper) {
+  const auto inflated = inflate_front(packed, out, wrapper);
+  if (!inflated) return {};
+  return inflated->given;
 }
 
 }  // namespace fatinspect

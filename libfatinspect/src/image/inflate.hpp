@@ -17,4 +17,12 @@ enum class DeflateWrapper {
 [[nodiscard]] std::optional<std::size_t> inflate_block(Bytes packed, std::span<std::uint8_t> out,
                                                        DeflateWrapper wrapper);
 
+struct Inflated {
+  std::size_t taken = 0;  ///< the length of the stream
+  std::size_t given = 0;
+};
+
+/// As inflate_block(), for a stream whose end is not known.
+[[nodiscard]] std::optional<Inflated> inflate_front(Bytes packed, std::span<std::uint8_t> out, DeflateWrapper wrapper);
+
 }  // namespace fatinspect

@@ -14,14 +14,13 @@ namespace {
 using namespace std::string_view_literals;
 
 /// Where in a file a mark stands.
-enum class MarkPlace { start, last_sector };
+enum class MarkPlace { start, after_banner, last_sector };
 
 struct Probe {
   std::string_view mark;
   std::string_view format;
   /// Gives the disk inside the file, or throws Error with the reason why there is none to be had.
   std::shared_ptr<const Image> (*open)(const std::filesystem::path& path, const Probe& probe);
-  std::string_view unpacker = {};
   MarkPlace place = MarkPlace::start;
   bool enabled = true;
 };
@@ -35,19 +34,13 @@ std::shared_ptr<const Image> open_vhd_or_vhdx(const std::filesystem::path& path,
   return open_vhd(path, probe.format);
 }
 
-std::shared_ptr<const Image> refuse_logical(const std::filesystem::path& path, const Probe& /*probe*/) {
-  throw Error(to_utf8(path) + " is a logical evidence file: it holds files, not a disk");
-}
-
-std::shared_ptr<const Image> refuse_packed(const std::filesystem::path& path, const Probe& probe) {
-  throw Error(
-      fmt::format("{} is compressed with {}; unpack it first ({})", to_utf8(path), probe.format, probe.unpacker));
-}
+// With its version and length.
+constexpr Probe kDmgProbe{"koly\0\0\0\4\0\0\2\0"sv, "DMG", open_with<open_dmg>, MarkPlace::last_sector};
 
 // The first probe that matches decides.
 constexpr auto kProbes = std::to_array<Probe>({
     {"EVF\t\r\n\xFF"sv, "E01", open_with<open_ewf>},
-    {"EVF2\r\n\x81"sv, "Ex01", open_with<open_ewf>},
+    {"\x7F\x10\xDA\xBE"sv, "VDI", open_with<open_vdi>, MarkPlace::after_banner},
     {"vhdxfile"sv, "VHDX", open_vhd_or_vhdx},
     {"KDMV"sv, "VMDK", open_with<open_vmdk>},
     {"COWD"sv, "VMDK", open_with<open_vmdk>},
@@ -60,21 +53,13 @@ constexpr auto kProbes = std::to_array<Probe>({
      .open = open_vhd_or_vhdx,
      .place = MarkPlace::last_sector,
      .enabled = FATINSPECT_HAS_VHDI != 0},
-    {"LVF\t\r\n\xFF"sv, "L01", refuse_logical},
-    {"ADSEGMENTEDFILE"sv, "AD1", refuse_logical},
-    {"\x1F\x8B\x08"sv, "gzip", refuse_packed, "gunzip"},
-    {"\xFD\x37zXZ\0"sv, "xz", refuse_packed, "unxz"},
-    {"BZh"sv, "bzip2", refuse_packed, "bunzip2"},
-    {"\x28\xB5\x2F\xFD"sv, "zstd", refuse_packed, "unzstd"},
-    {"\x04\x22\x4D\x18"sv, "lz4", refuse_packed, "unlz4"},
-    {"PK\x03\x04"sv, "ZIP", refuse_packed, "unzip"},
-    {"7z\xBC\xAF\x27\x1C"sv, "7-Zip", refuse_packed, "7z x"},
-    {"Rar!\x1A\x07"sv, "RAR", refuse_packed, "unrar x"},
+    kDmgProbe,
 });
 
 bool has_mark(const Image& file, const Probe& probe) {
   constexpr std::uint64_t kFooterBytes = 512;
-  Offset offset = 0;
+  constexpr std::uint64_t kBannerBytes = 64;
+  Offset offset = probe.place == MarkPlace::after_banner ? kBannerBytes : 0;
   if (probe.place == MarkPlace::last_sector) {
     if (file.size() <= kFooterBytes) return false;
     offset = file.size() - kFooterBytes;
@@ -95,8 +80,12 @@ std::shared_ptr<const Image> open_image(const std::filesystem::path& path) {
   for (const Probe& probe : kProbes) {
     if (probe.enabled && has_mark(*raw, probe)) return probe.open(path, probe);
   }
+  refuse_unread_format(*raw, path);
   auto split = open_split(path);
-  return split ? split : raw;
+  if (!split) return raw;
+  if (has_mark(*split, kDmgProbe))
+    throw Error(to_utf8(path) + " starts a DMG that was split; join the segments with cat");
+  return split;
 }
 
 }  // namespace fatinspect

@@ -57,6 +57,8 @@ class FileSource final : public BlockSource {
     return false;
   }
 
+  Offset skip_hole(Offset offset) override { return file_->skip_hole(offset); }
+
  private:
   std::unique_ptr<InputFile> file_;
   std::filesystem::path path_;
