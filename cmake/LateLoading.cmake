@@ -1,6 +1,6 @@
 # Which C libraries the library loads on first use; src/platform/shared_library.hpp is the other half.
 
-option(FATINSPECT_LOAD_LATE "Load OpenSSL and the container libraries only when a command needs them" ON)
+option(FATINSPECT_LOAD_LATE "Load OpenSSL and libzstd only when a command needs them" ON)
 set(FATINSPECT_LATE_FILES "")
 set(FATINSPECT_IMPORT_DEFINITIONS "")
 

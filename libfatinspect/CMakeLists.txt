@@ -13,7 +13,7 @@ target_include_directories(libfatinspect
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE src)
 target_link_libraries(libfatinspect PRIVATE ${FATINSPECT_LIBRARIES})
-foreach(name VHDI VMDK QCOW RE2)
+foreach(name ZSTD RE2)
   target_compile_definitions(libfatinspect PRIVATE FATINSPECT_HAS_${name}=${FATINSPECT_HAS_${name}})
   target_include_directories(libfatinspect SYSTEM PRIVATE ${${name}_INCLUDE_DIRS})
 endforeach()

@@ -5,7 +5,7 @@ set -euo pipefail
 
 declare -A groups=(
   [build]="g++ cmake ninja-build libfmt-dev libspdlog-dev libcli11-dev zlib1g-dev libssl-dev pkg-config
-           libvhdi-dev libvmdk-dev libbfio-dev libqcow-dev libre2-dev libncurses-dev libhowardhinnant-date-dev tzdata"
+           libzstd-dev libre2-dev libncurses-dev libhowardhinnant-date-dev tzdata"
   [test]="libgtest-dev libgmock-dev python3 python3-pil libjpeg-turbo-progs libtiff-tools mtools dosfstools exfatprogs util-linux mount fdisk zsh fish groff-base
           ffmpeg libheif-examples
           sox lame twolame flac vorbis-tools opus-tools mkvtoolnix

@@ -22,8 +22,8 @@ cp "$root"/testdata/{sample,exfat}.img .
 "${as_root[@]}" dpkg --install packages/*.deb
 dpkg-deb --field packages/*.deb Depends | tee depends
 # These are loaded on first use, so the program is not linked to them, and the package has to ask for them by name.
-for library in libssl libvhdi libvmdk libbfio libqcow; do grep -q "$library" depends; done
-if ldd /usr/bin/fatinspect | grep -E 'lib(crypto|vhdi|vmdk|bfio|qcow)'; then
+for library in libssl libzstd; do grep -q "$library" depends; done
+if ldd /usr/bin/fatinspect | grep -E 'lib(crypto|zstd)'; then
   echo "Every run would pay for loading these" >&2
   exit 1
 fi

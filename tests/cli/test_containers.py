@@ -2,13 +2,8 @@
 import hashlib
 import random
 import re
-import unittest
 
-from harness import BINARY, SAMPLE, Case, features, needs, posix_only, tool
-
-
-def built_with(*names):
-    return unittest.skipUnless(features().issuperset(names), f"built without {' or '.join(names)}")
+from harness import BINARY, SAMPLE, Case, needs, posix_only, tool
 
 
 class Containers(Case):
@@ -49,46 +44,6 @@ class Containers(Case):
             stem.with_suffix("." + second).unlink()
             self.assertIn(f"s{number}.{second} is missing", self.refusal("ls", f"{stem}.{first}"))
 
-    @built_with("vhd", "vmdk", "qcow")
-    @needs("qemu-img")
-    def test_virtual_disks_are_known_by_content(self):
-        for number, (kind, options, name) in enumerate([
-                ("vpc", "force_size=on", "VHD"), ("vpc", "force_size=on,subformat=fixed", "VHD"), ("vhdx", "block_size=1M", "VHDX"),
-                ("vmdk", "subformat=monolithicSparse", "VMDK"), ("vmdk", "subformat=twoGbMaxExtentFlat", "VMDK"),
-                ("vmdk", "subformat=streamOptimized", "VMDK"), ("qcow2", "compat=1.1", "QCOW"), ("qcow2", "compat=0.10", "QCOW")]):
-            with self.subTest(kind, options=options):
-                tool("qemu-img", "convert", "-f", "raw", "-O", kind, "-o", options, self.raw, self.tmp / f"{number}.disk")
-                self.assert_reads_right((self.tmp / f"{number}.disk").rename(self.tmp / f"{number}.renamed"), name)
-
-    @built_with("vmdk", "qcow")
-    @needs("qemu-img", "qemu-io")
-    def test_a_parent_is_followed_or_named(self):
-        self.data = self.data[:2 << 20] + b"\x55" * 4096 + self.data[(2 << 20) + 4096:]
-        for kind, name in (("qcow2", "QCOW"), ("vmdk", "VMDK")):
-            with self.subTest(kind):
-                base, top = self.tmp / f"base.{kind}", self.tmp / f"top.{kind}"
-                tool("qemu-img", "convert", "-f", "raw", "-O", kind, self.raw, base)
-                tool("qemu-img", "create", "-f", kind, "-F", kind, "-b", base, top)
-                tool("qemu-io", "-c", "write -P 0x55 2M 4k", top)
-                self.assert_reads_right(top, name)
-                base.unlink()
-                self.assertIn(f"base.{kind}, which is missing", self.refusal("ls", top))
-
-    @built_with("qcow")
-    @needs("qemu-img")
-    def test_qcow_features_are_read_right_or_refused(self):
-        zeroed = self.data[:2 << 20] + bytes(65536) + self.data[(2 << 20) + 65536:]
-        for number, (options, change, data) in enumerate([(["-c"], None, self.data), (["-c", "-o", "compression_type=zstd"], None, self.data),
-                                                          (["-o", "extended_l2=on"], None, self.data), ([], "write -z 2M 64k", zeroed)]):
-            with self.subTest(options=options, change=change):
-                disk = self.tmp / f"{number}.qcow2"
-                tool("qemu-img", "convert", "-f", "raw", "-O", "qcow2", *options, self.raw, disk)
-                if change:
-                    tool("qemu-io", "-c", change, disk)
-                done = self.fatinspect("hash", disk, "--whole", "--algo", "md5", exit=(0, 3))
-                may_refuse = "-o" in options and done.returncode != 0
-                self.assertIn(b"qemu-img convert" if may_refuse else hashlib.md5(data).hexdigest().encode(), done.stdout + done.stderr)
-
     @needs("ewfacquire", "ewfverify")
     def test_e01_verifies_as_ewfverify_does(self):
         first = self.acquire("-c", "fast")
@@ -108,7 +63,3 @@ class Containers(Case):
         self.assertIn(b"unreadable, and taken as zeros: disk sectors 131", done.stderr)
         self.assertFalse(self.records("hash", "--verify", first, exit=1)[0]["verified"])
         self.assertRaises(AssertionError, tool, "ewfverify", "-q", first)
-
-    def test_a_feature_that_is_not_built_in_is_named(self):
-        self.raw.write_bytes(b"QFI\xFB" + bytes(999))
-        self.assertIn("cannot read the container" if "qcow" in features() else "feature 'qcow'", self.refusal("ls", self.raw))

@@ -1,9 +1,8 @@
 """Work that is shared between threads gives the right result in a fixed order. CI also runs this under ThreadSanitizer."""
 import hashlib
 import random
-import unittest
 
-from harness import Case, features, needs, tool
+from harness import Case, needs, tool
 
 
 @needs("mkfs.fat", "mcopy")
@@ -30,7 +29,6 @@ class Threads(Case):
     def test_a_raw_image(self):
         self.assert_right(self.image)
 
-    @unittest.skipUnless("qcow" in features(), "built without qcow")
     @needs("qemu-img")
     def test_a_container_whose_library_takes_one_thread_at_a_time(self):
         tool("qemu-img", "convert", "-f", "raw", "-O", "qcow2", self.image, self.tmp / "data.qcow2")

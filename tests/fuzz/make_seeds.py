@@ -11,7 +11,7 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from fuzz import seeds_containers, seeds_isobmff  # noqa: E402
+from fuzz import seeds_containers, seeds_isobmff, seeds_virtual_disks  # noqa: E402
 from property import aging  # noqa: E402
 
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
@@ -63,7 +63,7 @@ def main(folder: Path) -> None:
     seeds = {
         "partition": [disk[:34 << 10], extended, gpt_disk(folder)],
         "boot": [*volumes, *(bytes(512) + volume[512:] for volume in volumes), disk[64 * 512:][:4096]],
-        "container": seeds_containers.seeds(),
+        "container": [*seeds_containers.seeds(), *seeds_virtual_disks.seeds()],
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
         # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],

@@ -64,6 +64,8 @@ struct CommandGroup {
 namespace option {
 inline constexpr Option kImage{"--image", 'i', "FILE",
                                "The image or device; else the first operand, or $FATINSPECT_IMAGE"};
+inline constexpr Option kParent{
+    "--parent", 0, "FILE", "A virtual disk's parent, or a folder with its parents or extents", "", true};
 inline constexpr Option kPartition{"--partition", 'p', "N", "The volume, where the image has several"};
 inline constexpr Option kOffset{"--offset", 'o', "SECTORS", "The sector of the disk at which the volume starts"};
 inline constexpr Option kSectorSize{"--sector-size", 0, "BYTES", "The disk's sector size (default: probed, else 512)"};

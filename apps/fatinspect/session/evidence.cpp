@@ -15,8 +15,10 @@ const std::shared_ptr<const Image>& Evidence::image() {
   if (image_) return image_;
   if (name() == "-")
     throw Error("piped input can't be used: a volume has to be read in any order; save it to a file first");
+  OpenOptions options;
+  for (const std::string& place : arguments_.texts(option::kParent)) options.parents.push_back(path_from_utf8(place));
   try {
-    image_ = open_image(path_from_utf8(name()));
+    image_ = open_image(path_from_utf8(name()), options);
   } catch (const Error& error) {
     std::error_code unknown;
     const bool may_be_path = arguments_.command->operands == Operands::image_and_path && !target_.path &&

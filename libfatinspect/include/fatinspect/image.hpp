@@ -69,8 +69,15 @@ class Image {
   ImageInfo info_;
 };
 
+struct OpenOptions {
+  /// The parents and extents of a virtual disk are looked for in its own folder and below it, and in these folders. A
+  /// file here is a parent under any name, and it is an error if the disk does not need it.
+  std::vector<std::filesystem::path> parents;
+};
+
 /// Opens a file or a device, read-only. Throws Error with the cause.
 [[nodiscard]] std::shared_ptr<const Image> open_image(const std::filesystem::path& path);
+[[nodiscard]] std::shared_ptr<const Image> open_image(const std::filesystem::path& path, const OpenOptions& options);
 
 /// An image held in memory.
 [[nodiscard]] std::shared_ptr<const Image> image_from_bytes(Buffer bytes);

@@ -16,10 +16,9 @@ void refuse_unread_format(const Image& file, const std::filesystem::path& path);
 [[nodiscard]] std::shared_ptr<const Image> open_dmg(const std::filesystem::path& path);
 [[nodiscard]] std::shared_ptr<const Image> open_vdi(const std::filesystem::path& path);
 
-/// Each throws Error, which names the feature if this build lacks it.
-[[nodiscard]] std::shared_ptr<const Image> open_vhd(const std::filesystem::path& path, std::string_view format);
-[[nodiscard]] std::shared_ptr<const Image> open_vmdk(const std::filesystem::path& path);
-[[nodiscard]] std::shared_ptr<const Image> open_qcow(const std::filesystem::path& path);
+/// A "QCOW", "VHD", "VHDX" or "VMDK" with its parents. Throws Error with the cause.
+[[nodiscard]] std::shared_ptr<const Image> open_virtual_disk(const std::filesystem::path& path, std::string_view format,
+                                                             const OpenOptions& options);
 
 [[nodiscard]] Error missing_feature(std::string_view feature, const std::filesystem::path& path);
 

@@ -20,18 +20,20 @@ struct Probe {
   std::string_view mark;
   std::string_view format;
   /// Gives the disk inside the file, or throws Error with the reason why there is none to be had.
-  std::shared_ptr<const Image> (*open)(const std::filesystem::path& path, const Probe& probe);
+  std::shared_ptr<const Image> (*open)(const std::filesystem::path& path, const Probe& probe,
+                                       const OpenOptions& options);
   MarkPlace place = MarkPlace::start;
-  bool enabled = true;
 };
 
 template <auto kOpen>
-std::shared_ptr<const Image> open_with(const std::filesystem::path& path, const Probe& /*probe*/) {
+std::shared_ptr<const Image> open_with(const std::filesystem::path& path, const Probe& /*probe*/,
+                                       const OpenOptions& /*options*/) {
   return kOpen(path);
 }
 
-std::shared_ptr<const Image> open_vhd_or_vhdx(const std::filesystem::path& path, const Probe& probe) {
-  return open_vhd(path, probe.format);
+std::shared_ptr<const Image> open_virtual(const std::filesystem::path& path, const Probe& probe,
+                                          const OpenOptions& options) {
+  return open_virtual_disk(path, probe.format, options);
 }
 
 // With its version and length.
@@ -41,18 +43,17 @@ constexpr Probe kDmgProbe{"koly\0\0\0\4\0\0\2\0"sv, "DMG", open_with<open_dmg>, 
 constexpr auto kProbes = std::to_array<Probe>({
     {"EVF\t\r\n\xFF"sv, "E01", open_with<open_ewf>},
     {"\x7F\x10\xDA\xBE"sv, "VDI", open_with<open_vdi>, MarkPlace::after_banner},
-    {"vhdxfile"sv, "VHDX", open_vhd_or_vhdx},
-    {"KDMV"sv, "VMDK", open_with<open_vmdk>},
-    {"COWD"sv, "VMDK", open_with<open_vmdk>},
-    {"# Disk DescriptorFile"sv, "VMDK", open_with<open_vmdk>},
-    {"QFI\xFB"sv, "QCOW", open_with<open_qcow>},
-    {"conectix"sv, "VHD", open_vhd_or_vhdx},
-    // A fixed VHD is the raw disk and a footer, so without the library it can still be read as it is.
-    {.mark = "conectix"sv,
-     .format = "VHD",
-     .open = open_vhd_or_vhdx,
-     .place = MarkPlace::last_sector,
-     .enabled = FATINSPECT_HAS_VHDI != 0},
+    {"vhdxfile"sv, "VHDX", open_virtual},
+    {"KDMV"sv, "VMDK", open_virtual},
+    {"COWD"sv, "VMDK", open_virtual},
+    {"\xBE\xBA\xFE\xCA\0\0\0\0"sv, "VMDK", open_virtual},
+    {"# Disk Descriptor"sv, "VMDK", open_virtual},
+    // A descriptor that an editor has saved with a byte-order mark, in UTF-8 or UTF-16.
+    {"\xEF\xBB\xBF# Disk Descriptor"sv, "VMDK", open_virtual},
+    {"\xFF\xFE#\0 \0D\0i\0s\0k\0 \0D\0"sv, "VMDK", open_virtual},
+    {"QFI\xFB"sv, "QCOW", open_virtual},
+    {"conectix"sv, "VHD", open_virtual},
+    {"conectix"sv, "VHD", open_virtual, MarkPlace::last_sector},
     kDmgProbe,
 });
 
@@ -74,11 +75,13 @@ Error missing_feature(std::string_view feature, const std::filesystem::path& pat
                            to_utf8(path)));
 }
 
-std::shared_ptr<const Image> open_image(const std::filesystem::path& path) {
+std::shared_ptr<const Image> open_image(const std::filesystem::path& path) { return open_image(path, {}); }
+
+std::shared_ptr<const Image> open_image(const std::filesystem::path& path, const OpenOptions& options) {
   auto raw = open_raw(path);
   if (raw->info().sector_size) return raw;
   for (const Probe& probe : kProbes) {
-    if (probe.enabled && has_mark(*raw, probe)) return probe.open(path, probe);
+    if (has_mark(*raw, probe)) return probe.open(path, probe, options);
   }
   refuse_unread_format(*raw, path);
   auto split = open_split(path);
