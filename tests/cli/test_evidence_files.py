@@ -152,6 +152,17 @@ class DamagedE01(Evidence):
         segment.add("done")
         self.assert_gives(self.save([segment.data]), self.DISK[:2 * SECTOR], [range(1, 2)])
 
+    def test_offsets_that_overflow_into_the_compression_flag(self):
+        """EnCase 6.7 wrote these. The base makes up for the 2 GiB that would come first."""
+        segment, first = build.E01Segment(1), (1 << 31) - 600
+        segment.add("volume", build.e01_volume(4, 1))
+        base = (len(segment.data) + 76 - first) % (1 << 64)
+        segment.add("sectors", b"".join(build.sealed(self.DISK[number * SECTOR:][:SECTOR]) for number in range(4)))
+        entries = struct.pack("<4I", *range(first, first + 4 * (SECTOR + 4), SECTOR + 4))
+        segment.add("table", build.sealed(struct.pack("<I4xQ4x", 4, base)) + build.sealed(entries))
+        segment.add("done")
+        self.assert_gives(self.save([segment.data]), self.DISK[:4 * SECTOR])
+
     def test_a_segment_of_another_set_is_refused(self):
         self.segments[2] = build.e01(self.DISK[::-1], set_id=b"two")[2]
         self.assertIn("x.E03 belongs to another acquisition", self.refusal("ls", self.save(self.segments)))

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "fatinspect/text.hpp"
+#include "text/unicode.hpp"
 
 namespace fatinspect::ewf {
 namespace {
@@ -29,15 +30,18 @@ std::optional<fs::path> segment_path(const fs::path& first, std::uint64_t number
   return fs::path{first}.replace_extension(std::string{letter(kLetters * kLetters), letter(kLetters), letter(1)});
 }
 
-/// The extensions of the files that are named like `first`.
-std::set<fs::path> extensions_beside(const fs::path& first) {
-  std::set<fs::path> extensions;
+/// In lower case, as some file systems ignore it.
+std::string folded_name(const fs::path& path) { return to_lower(to_utf8(path.filename())); }
+
+/// Listing the folder once spares asking for each of 15,000 possible names.
+std::set<std::string> names_beside(const fs::path& first) {
+  std::set<std::string> names;
   std::error_code failure;
   fs::directory_iterator entry{first.has_parent_path() ? first.parent_path() : fs::path{"."}, failure};
   for (; !failure && entry != fs::directory_iterator{}; entry.increment(failure)) {
-    if (entry->path().stem() == first.stem()) extensions.insert(entry->path().extension());
+    names.insert(folded_name(entry->path()));
   }
-  return extensions;
+  return names;
 }
 
 std::optional<Segment> segment_at(const fs::path& path) {
@@ -98,10 +102,10 @@ class SetReader {
     const std::uint64_t wanted = number;
     auto path = segment_path(first_, number);
     auto segment = path ? segment_at(*path) : std::nullopt;
-    if (path && !segment && !beside_) beside_ = extensions_beside(first_);
+    if (path && !segment && !beside_) beside_ = names_beside(first_);
     while (path && !segment) {
       path = segment_path(first_, ++number);
-      if (path && beside_->contains(path->extension())) segment = segment_at(*path);
+      if (path && beside_->contains(folded_name(*path))) segment = segment_at(*path);
     }
     // Nobody can tell whether a segment that was cut was the last.
     if (segment ? number != wanted : end_ == Segment::End::next) note_missing(wanted, segment ? number - 1 : wanted);
@@ -188,7 +192,7 @@ class SetReader {
   std::optional<Media> media_;
   std::vector<ChunkGroup> groups_;
   Segment::End end_ = Segment::End::cut;
-  std::optional<std::set<fs::path>> beside_;
+  std::optional<std::set<std::string>> beside_;
 };
 
 }  // namespace
