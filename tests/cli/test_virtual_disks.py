@@ -178,6 +178,12 @@ class AgainstQemu(DiskCase):
         os.truncate(self.tmp / "cut", (self.tmp / "cut").read_bytes().index(data[-100 * KIB:]))
         self.assert_holds("cut", data[:-100 * KIB] + bytes(100 * KIB), exit=4)
 
+    def test_a_qcow_marked_as_corrupt_is_read_with_a_warning(self):
+        self.qemu("convert", "-f", "raw", "-O", "qcow2", SAMPLE, "good")
+        done = self.fatinspect("ls", self.patched(self.tmp / "good", (79, b"\2")))
+        self.assertIn(b"README.TXT", done.stdout)
+        self.assertIn(b"marked as corrupt", done.stderr)
+
     def test_a_qcow_that_cannot_be_read_is_refused_with_the_cause(self):
         self.qemu("create", "-f", "qcow2", "good", "64G")
         (table,) = struct.unpack_from(">Q", (self.tmp / "good").read_bytes(), 40)

@@ -54,6 +54,7 @@ struct LayerInfo {
   std::optional<ParentLink> parent;
   std::vector<std::filesystem::path> more_files;
   std::vector<std::pair<std::string, std::string>> details;
+  std::vector<std::string> warnings;
 };
 
 class Layer {

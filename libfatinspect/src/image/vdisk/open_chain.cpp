@@ -109,6 +109,7 @@ class ChainOpener {
     }
     if (!layers_.empty()) info_.acquisition.emplace_back("parent_file", to_utf8(path));
     info_.acquisition.insert(info_.acquisition.end(), added.details.begin(), added.details.end());
+    info_.warnings.insert(info_.warnings.end(), added.warnings.begin(), added.warnings.end());
     layers_.push_back(std::move(layer));
     for (const fs::path& part : added.more_files) {
       if (is_in_use(part)) throw missing_file(path, to_utf8(part.filename()), "own extent");

@@ -1,6 +1,7 @@
 // QEMU's QCOW, versions 1 to 3: an L1 table points to L2 tables, and those to clusters. Numbers are big-endian.
 #include <fmt/core.h>
 
+#include "fatinspect/text.hpp"
 #include "image/containers.hpp"
 #include "image/vdisk/file_finder.hpp"
 #include "image/vdisk/unpacker.hpp"
@@ -144,7 +145,10 @@ class QcowLayer final : public Layer {
 
     const std::uint64_t features = kIncompatibleFeatures.big(header);
     if ((features & ~kKnownFeatures) != 0) throw file_.unsupported("an unknown feature of QCOW");
-    if ((features & kMarkedCorrupt) != 0) info_.details.emplace_back("state", "marked as corrupt by QEMU");
+    if ((features & kMarkedCorrupt) != 0) {
+      info_.warnings.push_back(to_utf8(file_.path()) +
+                               " was marked as corrupt by QEMU; its tables may lead to wrong bytes");
+    }
     if ((features & kOtherCompression) != 0) {
       const Buffer longer = file_.require({0, kCompressionType.offset + kCompressionType.size}, "header");
       if (kCompressionType.big(longer) != kZstdType) throw file_.unsupported("an unknown compression");
