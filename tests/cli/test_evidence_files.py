@@ -32,6 +32,19 @@ def flipped(data, *offsets):
     return bytes(data)
 
 
+def losses(done):
+    """The ranges of sectors that a run reported as lost."""
+    told = re.findall(r"taken as zeros: disk sectors (\d+)(?:\D(\d+))?", done.stderr.decode())
+    return [range(int(first), int(last or first) + 1) for first, last in told]
+
+
+def with_zeros(disk, lost):
+    disk = bytearray(disk)
+    for sectors in lost:
+        disk[sectors.start * SECTOR:sectors.stop * SECTOR] = bytes(len(sectors) * SECTOR)
+    return disk
+
+
 class Evidence(Case):
     def write(self, name, data):
         (self.tmp / name).write_bytes(data)
@@ -40,12 +53,8 @@ class Evidence(Case):
     def assert_gives(self, path, disk, lost=(), warning=""):
         """All of `disk`, with zeros for exactly the `lost` ranges of sectors."""
         done = self.fatinspect("dump", path, "--at", 0, "--length", len(disk), exit=4 if lost else 0)
-        told = re.findall(r"taken as zeros: disk sectors (\d+)(?:\D(\d+))?", done.stderr.decode())
-        self.assertEqual([range(int(first), int(last or first) + 1) for first, last in told], list(lost))
-        expected = bytearray(disk)
-        for sectors in lost:
-            expected[sectors.start * SECTOR:sectors.stop * SECTOR] = bytes(len(sectors) * SECTOR)
-        self.assertTrue(done.stdout == expected, "the bytes differ")
+        self.assertEqual(losses(done), list(lost))
+        self.assertTrue(done.stdout == with_zeros(disk, lost), "the bytes differ")
         self.assertIn(warning, done.stderr.decode())
         if not lost and not warning:
             self.assertNotIn("warning", done.stderr.decode())
@@ -144,6 +153,20 @@ class DamagedE01(Evidence):
         chunks = self.start_of("sectors") + 76
         self.segments[1] = flipped(self.segments[1], chunks + 100, chunks + 700)
         self.assert_gives(self.save(self.segments), disk, [range(8, 10), range(30, 31)])
+
+    def test_random_damage_never_gives_wrong_bytes_silently(self):
+        for seed in SEEDS:
+            with self.subTest(seed=seed):
+                rng, segments = random.Random(seed), list(self.segments)
+                # The first keeps its start, without which it is no E01.
+                for number in rng.sample(range(len(segments)), rng.randint(1, 2)):
+                    data, place = segments[number], rng.randrange(1500, len(segments[number]))
+                    section = rng.choice([start for _, start, _ in build.e01_sections(data)])
+                    segments[number] = rng.choice((flipped(data, place), flipped(data, section + rng.randrange(76)), data[:place],
+                                                   data[:place] + bytes(900) + data[place + 900:], data[:place] + data[place + 900:]))
+                done = self.fatinspect("dump", self.save(segments), "--at", 0, "--length", len(self.DISK), exit=(0, 4))
+                self.assertTrue(done.stdout == with_zeros(self.DISK, losses(done)), done.stderr)
+                self.assertEqual(done.returncode, 4 if losses(done) else 0)
 
     def test_a_chunk_is_not_inflated_beyond_its_size(self):
         segment = build.E01Segment(1)
