@@ -36,6 +36,7 @@ constexpr std::size_t kErrorHeaderBytes = 520;
 constexpr std::size_t kErrorBytes = 8;
 
 // Case details are a few lines of text.
+constexpr std::size_t kUsualText = 4096;
 constexpr std::size_t kLongestText = std::size_t{1} << 20;
 
 struct Section {
@@ -62,6 +63,17 @@ std::optional<Section> parse_section(Bytes bytes, Offset offset) {
   if (next - offset < kDescriptorBytes) return {};
   section.body = {offset + kDescriptorBytes, next - offset - kDescriptorBytes};
   return section;
+}
+
+std::optional<Buffer> inflate_text(Bytes packed) {
+  for (const std::size_t room : {kUsualText, kLongestText}) {
+    Buffer text(room);
+    if (const auto length = inflate_block(packed, text, DeflateWrapper::zlib)) {
+      text.resize(*length);
+      return text;
+    }
+  }
+  return {};
 }
 
 class SegmentReader {
@@ -174,14 +186,12 @@ class SegmentReader {
     constexpr int kMostFailures = 8;
     if (failed_texts_ == kMostFailures) return false;
     const auto packed = file_.read({section.body.offset, std::min<std::uint64_t>(section.body.length, kLongestText)});
-    Buffer text(kLongestText);
-    const auto length = packed ? inflate_block(*packed, text, DeflateWrapper::zlib) : std::nullopt;
-    if (!length) {
+    auto text = packed ? inflate_text(*packed) : std::nullopt;
+    if (!text) {
       ++failed_texts_;
       return false;
     }
-    text.resize(*length);
-    segment_.records.emplace(section.type, std::move(text));
+    segment_.records.emplace(section.type, std::move(*text));
     return true;
   }
 
