@@ -105,7 +105,9 @@ class SetReader {
     if (path && !segment && !beside_) beside_ = names_beside(first_);
     while (path && !segment) {
       path = segment_path(first_, ++number);
-      if (path && beside_->contains(folded_name(*path))) segment = segment_at(*path);
+      // The names of segments ascend, so none is to be found after the last name in the folder.
+      if (!path || beside_->lower_bound(folded_name(*path)) == beside_->end()) break;
+      if (beside_->contains(folded_name(*path))) segment = segment_at(*path);
     }
     // Nobody can tell whether a segment that was cut was the last.
     if (segment ? number != wanted : end_ == Segment::End::next) note_missing(wanted, segment ? number - 1 : wanted);
