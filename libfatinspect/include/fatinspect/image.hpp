@@ -19,6 +19,8 @@ struct ImageInfo {
   std::vector<std::filesystem::path> files;  ///< every file that holds a part of the evidence
   /// What a container records about the acquisition, as names and values.
   std::vector<std::pair<std::string, std::string>> acquisition;
+  /// What was found wrong with a container on opening it, a sentence each. unreadable() tells what that has cost.
+  std::vector<std::string> warnings;
 };
 
 /// All members may be called from several threads at once.
@@ -43,7 +45,8 @@ class Image {
   /// Passes the part of `extent` that lies in the image to `sink`, in order.
   void stream(Extent extent, const ByteSink& sink) const;
 
-  /// The first offset from `offset` on that is not known, without reading, to hold zeros.
+  /// The first offset from `offset` on that is not known, without reading, to hold zeros. Where it passes over what
+  /// a container has lost, unreadable() lists that as if it had been read.
   [[nodiscard]] virtual Offset skip_hole(Offset offset) const { return offset; }
 
   /// What could not be read so far, and was given as zeros.
@@ -66,8 +69,15 @@ class Image {
   ImageInfo info_;
 };
 
+struct OpenOptions {
+  /// The parents and extents of a virtual disk are looked for in its own folder and below it, and in these folders. A
+  /// file here is a parent under any name, and it is an error if the disk does not need it.
+  std::vector<std::filesystem::path> parents;
+};
+
 /// Opens a file or a device, read-only. Throws Error with the cause.
 [[nodiscard]] std::shared_ptr<const Image> open_image(const std::filesystem::path& path);
+[[nodiscard]] std::shared_ptr<const Image> open_image(const std::filesystem::path& path, const OpenOptions& options);
 
 /// An image held in memory.
 [[nodiscard]] std::shared_ptr<const Image> image_from_bytes(Buffer bytes);
