@@ -7,6 +7,7 @@ import random
 import struct
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 sys.dont_write_bytecode = True
@@ -45,6 +46,23 @@ def gpt_disk(folder: Path) -> bytes:
     return data
 
 
+def other_disks(volume: bytes) -> list[bytes]:
+    """Apple's map, Atari's table with a chain, and wear-levelled flash, each around the start of `volume`."""
+    def apple(kind: bytes, start: int, count: int) -> bytes:
+        return struct.pack(">2s2xIII32x32s", b"PM", 2, start, count, kind).ljust(512, b"\0")
+
+    def atari(*entries: tuple[bytes, int, int]) -> bytes:
+        return (bytes(0x1C6) + b"".join(struct.pack(">B3sII", 1, *entry) for entry in entries)).ljust(512, b"\0")
+
+    state = struct.pack("<8I28x", 0, 3, 1, 0, 16, 4096, 2, 7)
+    state += struct.pack("<5I", *(zlib.crc32(data, 0xFFFFFFFF) for data in (state, *(struct.pack("<I", 7 + word) for word in range(4)))))
+    config = struct.pack("<8I", 0, 6 * 4096, 4096, 4096, 16, 16, 2, 32)
+    pages = [volume[4096:8192], b"", volume[:4096], state, state, config]
+    return [b"ER\x02\0".ljust(512, b"\0") + apple(b"Apple_partition_map", 1, 2) + apple(b"DOS_FAT_12", 3, 70) + volume[:4096],
+            atari((b"XGM", 1, 80)) + atari((b"RAW", 20, 1), (b"XGM", 1, 79)) + atari((b"GEM", 1, 8)) + volume[:4096],
+            b"".join(page.ljust(4096, b"\xff") for page in pages)]
+
+
 def formats() -> list[bytes]:
     """One small file of each kind that has a validator."""
     rng = random.Random(1)
@@ -61,8 +79,9 @@ def main(folder: Path) -> None:
     mbr = disk[:454] + struct.pack("<II", 1, 70) + disk[462:512]
     extended = mbr[:450] + b"\x05" + mbr[451:] + mbr + volumes[0][:4096]
     seeds = {
-        "partition": [disk[:34 << 10], extended, gpt_disk(folder)],
-        "boot": [*volumes, *(bytes(512) + volume[512:] for volume in volumes), disk[64 * 512:][:4096]],
+        "partition": [disk[:34 << 10], extended, gpt_disk(folder), *other_disks(volumes[0])],
+        "boot": [*volumes, *(bytes(512) + volume[512:] for volume in volumes), disk[64 * 512:][:4096],
+                 volumes[0][:13] + b"\0" + volumes[0][14:19] + bytes(2) + volumes[0][21:32] + struct.pack("<I", 100_000) + volumes[0][36:]],
         "container": [*seeds_containers.seeds(), *seeds_virtual_disks.seeds()],
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
         # The last is the first without its photo, whose decoding would take nearly all the time.

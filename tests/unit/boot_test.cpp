@@ -97,5 +97,25 @@ TEST(OtherFileSystems, AreNamed) {
   }
 }
 
+TEST(Geometry, NoSectorsInAClusterMeans256) {
+  VolumeBuilder builder{{.type = FatType::fat12, .clusters = 100, .cluster_sectors = 256}};
+  builder.add({.name = "A       TXT", .clusters = {3}, .data = "far"});
+  ASSERT_EQ(builder.bytes[13], 0);
+  const Volume volume = builder.open();
+  EXPECT_EQ(volume.geometry().sectors_per_cluster, 256U);
+  EXPECT_EQ(text_of(volume, "/A.TXT"), "far");
+  EXPECT_THAT(codes(volume.findings()), ElementsAre("boot_field"));
+  EXPECT_EQ(builder.disk().scan().size(), 1U);
+}
+
+TEST(Geometry, AClusterSizeThatWasWipedIsNotTakenFor256) {
+  VolumeBuilder builder{{.type = FatType::fat16, .cluster_sectors = 2}};
+  builder.add_directory({.name = "DIR        ", .clusters = {5}});
+  builder.bytes[13] = 0;
+  const Volume volume = builder.open();
+  EXPECT_EQ(volume.geometry().sectors_per_cluster, 2U);
+  EXPECT_THAT(codes(volume.findings()), Contains("geometry_inferred"));
+}
+
 }  // namespace
 }  // namespace fatinspect::test

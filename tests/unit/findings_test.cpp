@@ -3,6 +3,7 @@
 
 #include "fatinspect/check.hpp"
 #include "support/helpers.hpp"
+#include "support/other_tables.hpp"
 
 namespace fatinspect::test {
 namespace {
@@ -49,6 +50,11 @@ std::map<std::string, Scenario> disk_scenarios() {
     {"table_sector_size", {kFat16, [](Builder& b, Offset) { put_on_disk(b); put_mbr(b, 0, {{0x06, 8, sectors_of(b) / 8 - 8}}); }}},
     {"ebr_chain_broken", {kFat16, [](Builder& b, Offset) { add_extended(b, {{0x05, 0, 5}}); }}},
     {"ebr_extra_entries", {kFat16, [](Builder& b, Offset) { add_extended(b, {{0x83, 1, 5}, {0x83, 9, 5}}); }}},
+    {"table_incomplete", {kFat16, [](Builder& b, Offset) {
+       put_on_disk(b);
+       b.fill({0, 512}, 0);
+       put_atari_entries(b, 0x1C6, {{"GEM", 64, static_cast<std::uint32_t>(b.bytes.size() / 512 - 128)}, {"XGM", 10, 5}});
+     }}},
     {"table_limit", {kFat16, [](Builder& b, Offset) {
        put_on_disk(b);
        put_mbr(b, 0, {{0x06, 64, 4000}, {0x05, 1000, 2000}});

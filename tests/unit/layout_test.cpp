@@ -84,5 +84,21 @@ TEST(Interpreter, ReadsNumbersTimesAndText) {
   EXPECT_FALSE(shown.contains("u64"));
 }
 
+TEST(Layout, NamesWhatACutImageLacks) {
+  VolumeBuilder builder;
+  builder.add({.name = "A       TXT", .clusters = {10, 11}, .data = noise(1024)});
+  builder.bytes.resize(builder.at(10) + 100);
+  const Layout layout{builder.disk()};
+  const Extent asked{builder.at(10), sector(3)};
+  std::vector<Region> found;
+  layout.missing_regions(asked, [&](const Region& region) { found.push_back(region); });
+  ASSERT_EQ(found.size(), 2U);
+  EXPECT_EQ(found[0].path, "/A.TXT");
+  EXPECT_EQ(found[0].extent, (Extent{builder.at(10) + 100, 924}));
+  EXPECT_EQ(found[0].file_offset, 100U);
+  EXPECT_EQ(found[1].kind, RegionKind::free);
+  layout.regions(asked, [&](const Region& region) { EXPECT_EQ(region.extent, (Extent{builder.at(10), 100})); });
+}
+
 }  // namespace
 }  // namespace fatinspect::test

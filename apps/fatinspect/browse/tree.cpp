@@ -43,7 +43,8 @@ std::vector<Node> entries_of(const Volume& volume, const Entry& directory) {
 }  // namespace
 
 Tree::Tree(const Disk& disk, const Layout& layout) {
-  constexpr std::array<std::string_view, 4> kAreas{"MBR", "EBR", "GPT header", "GPT entries"};
+  constexpr std::array<std::string_view, 6> kAreas{
+      "MBR", "EBR", "GPT header", "GPT entries", "Apple partition map", "Atari root sector"};
   for (const TableArea& area : disk.table().areas) {
     nodes_.push_back(
         {.label = fmt::format("{}{}", area.backup ? "Backup " : "", kAreas[static_cast<std::size_t>(area.kind)]),

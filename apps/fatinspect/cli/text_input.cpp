@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <fstream>
 #include <iterator>
 #include <sstream>
@@ -31,6 +32,20 @@ std::string_view name_status(std::string_view mark) {
          : mark == "/" ? "not scraped"
          : mark == "+" ? "rescued"
                        : "";
+}
+
+/// As ddrescue reads it: hexadecimal after 0x, octal after 0, else decimal, and below 2^63.
+std::optional<std::uint64_t> parse_mapfile_number(std::string_view word) {
+  int base = word.starts_with('0') ? 8 : 10;
+  if (word.starts_with("0x") || word.starts_with("0X")) {
+    base = 16;
+    word.remove_prefix(2);
+  }
+  std::uint64_t value = 0;
+  const char* const last = word.data() + word.size();
+  const auto [end, error] = std::from_chars(word.data(), last, value, base);
+  if (error != std::errc{} || end != last || !std::in_range<std::int64_t>(value)) return {};
+  return value;
 }
 
 }  // namespace
@@ -65,11 +80,11 @@ std::vector<BadArea> read_mapfile(const std::string& name) {
     std::istringstream stream{std::string{trim(std::string_view{line}.substr(0, line.find('#')))}};
     const std::vector<std::string> words{std::istream_iterator<std::string>{stream}, {}};
     if (words.empty()) continue;
-    const auto start = parse_number(words[0]);
-    const auto size = words.size() == 3 ? parse_number(words[1]) : std::nullopt;
+    const auto start = parse_mapfile_number(words[0]);
+    const auto size = words.size() == 3 ? parse_mapfile_number(words[1]) : std::nullopt;
     // The first line holds the position and the phase of the rescue.
     if (std::exchange(is_first, false) && start && !size && words.size() > 1) continue;
-    if (!start || !size || name_status(words[2]).empty() || (*start | *size) >> 63 != 0) {
+    if (!start || !size || name_status(words[2]).empty()) {
       throw usage_error(
           fmt::format("{}: line {} is not a position, a size and a status, as in a ddrescue mapfile", name, number));
     }

@@ -7,6 +7,8 @@ namespace {
 void run_mbr(Session& session) {
   const PartitionTable& table = session.evidence.disk().table();
   const Structures structures = session.evidence.disk().annotate_mbr();
+  if (table.scheme == PartitionTable::Scheme::apple || table.scheme == PartitionTable::Scheme::atari)
+    throw Error("the image has no MBR, but a partition table of another kind; try parts");
   if (structures.empty() && !table.fs)
     throw Error("the image has no MBR: sector 0 holds neither a partition table nor a boot sector");
   print_structures(session.out, structures);

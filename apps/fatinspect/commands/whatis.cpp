@@ -89,24 +89,42 @@ void answer_many(Session& session) {
   }
 }
 
+/// What is known of the start of a region that the image does not hold.
+Location locate_missing(const Region& region) {
+  Location location{.offset = region.extent.offset,
+                    .region = region,
+                    .path = region.path,
+                    .id = region.owner,
+                    .file_offset = region.file_offset};
+  if (region.volume != nullptr && region.volume->geometry().data_area().contains(location.offset))
+    location.cluster = region.volume->geometry().cluster_at(location.offset);
+  return location;
+}
+
 void answer_mapfile(Session& session, const std::string& name) {
   std::map<std::string, std::uint64_t> harm;
-  const auto note = [&](Extent extent, std::string_view status) {
-    const Location location = session.evidence.inspector().locate(extent.offset);
-    if (session.out.wants_json()) return write_location(session, location, extent.length, status);
+  const auto note = [&](const Location& location, std::uint64_t length, std::string_view status) {
+    if (session.out.wants_json()) return write_location(session, location, length, status);
     const Region& region = location.region;
     const bool owned = !location.path.empty() && region.kind != RegionKind::file_slack;
-    harm[owned ? location.path + (location.deleted ? "  (deleted)" : "") : '(' + describe(region) + ')'] +=
-        extent.length;
+    harm[owned ? location.path + (location.deleted ? "  (deleted)" : "") : '(' + describe(region) + ')'] += length;
   };
+  const std::uint64_t image_size = session.evidence.image()->size();
+  bool is_cut_short = false;
   for (const BadArea& area : read_mapfile(name)) {
     session.evidence.layout().regions(area.extent, [&](const Region& region) {
-      for (const Extent& part : session.evidence.inspector().divide(region)) note(part, area.status);
+      for (const Extent& part : session.evidence.inspector().divide(region))
+        note(session.evidence.inspector().locate(part.offset), part.length, area.status);
     });
-    if (area.extent.end() > session.evidence.image()->size()) {
-      session.messages.warn_incomplete(
-          fmt::format("the area from byte {} reaches beyond the end of the image", area.extent.offset));
-    }
+    session.evidence.layout().missing_regions(
+        area.extent, [&](const Region& region) { note(locate_missing(region), region.extent.length, area.status); });
+    is_cut_short = is_cut_short || area.extent.end() > image_size;
+  }
+  if (is_cut_short) {
+    session.messages.warn_incomplete(
+        fmt::format("the mapfile reaches beyond the end of the image at byte {}; there, only live files whose "
+                    "directories were rescued can be named",
+                    image_size));
   }
   if (session.out.wants_json()) return;
   Table table{{">bytes lost", "in"}};

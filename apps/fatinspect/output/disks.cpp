@@ -11,11 +11,25 @@ namespace {
 
 using Scheme = PartitionTable::Scheme;
 
+struct SchemeNames {
+  std::string_view key;
+  std::string_view title;
+};
+
+SchemeNames names_of(Scheme scheme) {
+  switch (scheme) {
+    case Scheme::mbr: return {"mbr", "MBR"};
+    case Scheme::gpt: return {"gpt", "GPT"};
+    case Scheme::apple: return {"apple", "Apple"};
+    case Scheme::atari: return {"atari", "Atari"};
+    case Scheme::none: break;
+  }
+  return {};
+}
+
 void write_partitions(Printer& printer, const PartitionTable& table) {
   printer.record("partition_table")
-      .add_text("scheme", table.scheme == Scheme::mbr   ? "mbr"
-                          : table.scheme == Scheme::gpt ? "gpt"
-                                                        : "")
+      .add_text("scheme", names_of(table.scheme).key)
       .add("sector_size", table.sector_size)
       .add_text("disk_id", table.disk_id)
       .add("fs", table.fs)
@@ -51,6 +65,8 @@ std::string describe_area(const TableArea& area) {
     case TableArea::Kind::mbr: return "MBR";
     case TableArea::Kind::ebr: return "EBR";
     case TableArea::Kind::gpt_header: return area.backup ? "backup GPT header" : "GPT header";
+    case TableArea::Kind::apple_map: return "partition map";
+    case TableArea::Kind::atari_root: return "root sector";
     case TableArea::Kind::gpt_entries: break;
   }
   return area.backup ? "backup GPT entries" : "GPT entries";
@@ -58,7 +74,8 @@ std::string describe_area(const TableArea& area) {
 
 std::string describe_type(const PartitionTable& table, const Partition& partition) {
   std::string text = partition.type_name;
-  if (table.scheme == Scheme::mbr || text == "unknown") text = partition.type + ' ' + text;
+  if (table.scheme == Scheme::mbr || table.scheme == Scheme::atari || text == "unknown")
+    text = partition.type + ' ' + text;
   if (!partition.name.empty()) text += " \"" + partition.name + '"';
   return partition.bootable ? text + ", active" : text;
 }
@@ -126,8 +143,9 @@ void print_partitions(Printer& printer, const PartitionTable& table) {
   if (table.scheme == Scheme::none) {
     return out.line("No partition table{}", table.fs ? fmt::format(": the image is one {} volume", *table.fs) : "");
   }
-  out.untrusted(fmt::format("{} partition table, disk identifier {}, sectors of {} bytes",
-                            table.scheme == Scheme::gpt ? "GPT" : "MBR", table.disk_id, table.sector_size),
+  const std::string identifier = table.disk_id.empty() ? "" : ", disk identifier " + table.disk_id;
+  out.untrusted(fmt::format("{} partition table{}, sectors of {} bytes", names_of(table.scheme).title, identifier,
+                            table.sector_size),
                 style::kTitle)
       << "\n\n";
 

@@ -7,6 +7,7 @@ Look look_of(RegionKind kind) {
   switch (kind) {
     case mbr:
     case ebr:
+    case partition_map:
     case gpt_header:
     case gpt_entries: return {'T', Style{"97;45"}, "#9c4dcc"};
     case boot_sector:

@@ -34,8 +34,9 @@ enum class RegionKind {
   free,
   lost,  ///< allocated, but no entry owns it
   bad,
-  unknown,       ///< a cluster whose allocation can't be read
-  volume_slack,  ///< in the volume, after the last cluster
+  unknown,        ///< a cluster whose allocation can't be read
+  volume_slack,   ///< in the volume, after the last cluster
+  partition_map,  ///< Apple's map, or an Atari root sector
 };
 
 [[nodiscard]] std::string_view name_of(RegionKind kind);
@@ -79,6 +80,9 @@ class Layout {
 
   /// Visits, in order, regions that cover the part of `range` inside the image exactly once.
   void regions(Extent range, const std::function<void(const Region&)>& visit) const;
+
+  /// The same for the part of `range` beyond the end of an image that was cut short, as far as its tables tell.
+  void missing_regions(Extent range, const std::function<void(const Region&)>& visit) const;
 
   /// Why directories that were needed so far could not be read whole. The clusters of their files appear as lost.
   [[nodiscard]] const Findings& losses() const;

@@ -16,9 +16,9 @@ struct Partition {
   std::uint64_t sector_count = 0;
   Extent extent;
   Offset entry_offset = 0;  ///< where its table entry stands
-  std::string type;         ///< "0x0C", or a GUID
+  std::string type;         ///< "0x0C", a GUID, "DOS_FAT_32" or "GEM"
   std::string type_name;
-  std::string name;  ///< GPT only
+  std::string name;  ///< in a GPT or Apple's map
   std::string guid;  ///< GPT only
   bool bootable = false;
   bool extended = false;          ///< holds logical partitions and no file system
@@ -27,7 +27,7 @@ struct Partition {
 
 /// Sectors that hold the table itself.
 struct TableArea {
-  enum class Kind { mbr, ebr, gpt_header, gpt_entries };
+  enum class Kind { mbr, ebr, gpt_header, gpt_entries, apple_map, atari_root };
 
   Kind kind = Kind::mbr;
   Extent extent;
@@ -35,7 +35,7 @@ struct TableArea {
 };
 
 struct PartitionTable {
-  enum class Scheme { none, mbr, gpt };
+  enum class Scheme { none, mbr, gpt, apple, atari };
 
   Scheme scheme = Scheme::none;
   std::uint32_t sector_size = 512;

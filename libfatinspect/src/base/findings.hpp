@@ -17,6 +17,7 @@ inline constexpr auto kFindingCodes = std::to_array<FindingCode>({
     {"table_sector_size", Severity::note},
     {"ebr_chain_broken", Severity::error},
     {"ebr_extra_entries", Severity::warning},
+    {"table_incomplete", Severity::error},
     {"table_limit", Severity::error},
     {"gpt_copy_damaged", Severity::warning},
     {"gpt_copies_differ", Severity::warning},

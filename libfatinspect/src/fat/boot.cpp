@@ -12,6 +12,18 @@ namespace {
 constexpr std::uint32_t kFewestFat16Clusters = 4085;
 constexpr std::uint32_t kFewestFat32Clusters = 65525;
 constexpr std::uint32_t kMostFats = 16;
+/// What FreeDOS means by a BPB_SecPerClus of 0.
+constexpr std::uint32_t kSectorsForZero = 256;
+
+/// A 0 that is mere damage has a FAT that was made for smaller clusters, and so has room for twice as many or more.
+bool needs_largest_clusters(const Bpb& bpb) {
+  if (bpb.bytes_per_sector == 0 || bpb.total_sectors <= bpb.first_data_sector()) return false;
+  const std::uint64_t halves = (bpb.total_sectors - bpb.first_data_sector()) / (kSectorsForZero / 2);
+  const FatType type = bpb.type.value_or(halves < kFewestFat16Clusters ? FatType::fat12 : FatType::fat16);
+  const std::uint64_t room = entries_in(type, std::uint64_t{bpb.fat_sectors} * bpb.bytes_per_sector);
+  // No FAT is shorter than a sector, so that much may be half empty. The directories are then checked, as on any FAT12.
+  return room < (bpb.fat_sectors == 1 ? 2 * halves : halves);
+}
 
 std::string refusal_of(const Bpb& bpb) {
   // Old media have sectors under 512 bytes, and Atari hard disks have logical ones over 4096.
@@ -119,6 +131,7 @@ Bpb decode_bpb(Bytes sector) {
     bpb.backup_sector = read<kBkBootSec>(sector);
     if (bpb.total_sectors == 0) bpb.total_sectors = read<kTotSec64>(sector);
   }
+  if (bpb.sectors_per_cluster == 0 && needs_largest_clusters(bpb)) bpb.sectors_per_cluster = kSectorsForZero;
   return bpb;
 }
 
@@ -156,6 +169,11 @@ Reading read_boot(const Image& image, Offset volume, Offset sector) {
   Reading reading = geometry_from(image, volume, decode_bpb(boot));
   if (!reading.geometry) return reading;
   reading.boot_sector = sector;
+  if (read<kSecPerClus>(boot) == 0) {
+    reading.findings.push_back(finding("boot_field", {sector + kSecPerClus.offset},
+                                       "{} is 0; it is read as {}, as FreeDOS does", kSecPerClus.name,
+                                       kSectorsForZero));
+  }
   if (read<kBootSign>(boot) != kBootMark) {
     reading.findings.push_back(finding("boot_signature", {sector + kBootSign.offset},
                                        "the boot sector does not end in 55 AA; MSX, Atari and early DOS write none"));

@@ -7,6 +7,7 @@
 #include "fatinspect/text.hpp"
 #include "image/containers.hpp"
 #include "image/raw_image.hpp"
+#include "image/wear_levelling.hpp"
 
 namespace fatinspect {
 namespace {
@@ -84,6 +85,7 @@ std::shared_ptr<const Image> open_image(const std::filesystem::path& path, const
     if (has_mark(*raw, probe)) return probe.open(path, probe, options);
   }
   refuse_unread_format(*raw, path);
+  if (auto flash = undo_wear_levelling(raw)) return flash;
   auto split = open_split(path);
   if (!split) return raw;
   if (has_mark(*split, kDmgProbe))

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <limits>
 #include <map>
 
 #include "layout/ownership.hpp"
@@ -66,8 +67,10 @@ class Layout::Impl {
 
   [[nodiscard]] std::span<const Volume> volumes() const { return volumes_; }
   [[nodiscard]] const Findings& losses() const { return losses_; }
+  [[nodiscard]] std::uint64_t image_size() const { return disk_.image().size(); }
 
   void regions(Extent range, const RegionVisitor& visit) {
+    if (range.length == 0) return;
     auto zone =
         std::ranges::upper_bound(zones_, range.offset, {}, [](const Zone& each) { return each.region.extent.end(); });
     for (; zone != zones_.end() && zone->region.extent.offset < range.end(); ++zone) {
@@ -184,7 +187,13 @@ std::span<const Volume> Layout::volumes() const { return impl_->volumes(); }
 
 const Findings& Layout::losses() const { return impl_->losses(); }
 
-void Layout::regions(Extent range, const RegionVisitor& visit) const { impl_->regions(range, visit); }
+void Layout::regions(Extent range, const RegionVisitor& visit) const {
+  impl_->regions(range.within({0, impl_->image_size()}), visit);
+}
+
+void Layout::missing_regions(Extent range, const RegionVisitor& visit) const {
+  impl_->regions(range.within({impl_->image_size(), std::numeric_limits<Offset>::max() - impl_->image_size()}), visit);
+}
 
 std::optional<Structure> Layout::structure_at(Offset offset) const {
   return impl_->structure_at(impl_->region_at(offset));

@@ -36,6 +36,7 @@ constexpr auto kKinds = std::to_array<KindText>({
     {RegionKind::bad, "bad", "clusters marked bad"},
     {RegionKind::unknown, "unknown", "clusters whose allocation can't be read"},
     {RegionKind::volume_slack, "volume_slack", "in the volume, after its last cluster"},
+    {RegionKind::partition_map, "partition_map", "Apple's or Atari's partition table"},
 });
 
 const KindText& text_of(RegionKind kind) { return *std::ranges::find(kKinds, kind, &KindText::kind); }

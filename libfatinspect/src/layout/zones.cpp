@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <limits>
 #include <map>
 
 #include "fat/table.hpp"
@@ -44,6 +45,8 @@ RegionKind kind_of(TableArea::Kind kind) {
     case TableArea::Kind::mbr: return RegionKind::mbr;
     case TableArea::Kind::ebr: return RegionKind::ebr;
     case TableArea::Kind::gpt_header: return RegionKind::gpt_header;
+    case TableArea::Kind::apple_map:
+    case TableArea::Kind::atari_root: return RegionKind::partition_map;
     case TableArea::Kind::gpt_entries: break;
   }
   return RegionKind::gpt_entries;
@@ -88,8 +91,9 @@ std::vector<Zone> zones_of(const Volume& volume) {
 
 std::vector<Zone> zones_of(const Disk& disk, std::span<const Volume> volumes) {
   const PartitionTable& table = disk.table();
-  const Extent image{0, disk.image().size()};
-  Canvas canvas{image};
+  // The zones go on where the image ends, so that what a cut image lacks can be named.
+  const Extent everything{0, std::numeric_limits<Offset>::max()};
+  Canvas canvas{everything};
   for (const TableArea& area : table.areas) {
     const bool is_boot_sector = std::ranges::any_of(
         volumes, [&](const Volume& volume) { return volume.geometry().offset == area.extent.offset; });
@@ -111,8 +115,8 @@ std::vector<Zone> zones_of(const Disk& disk, std::span<const Volume> volumes) {
     for (const Zone& zone : zones_of(volume)) canvas.paint(zone.region.extent, zone);
   }
   const bool foreign = table.scheme == PartitionTable::Scheme::none && table.fs && volumes.empty();
-  canvas.paint(image, {{.kind = foreign ? RegionKind::other_fs : RegionKind::unpartitioned,
-                        .detail = foreign ? *table.fs : ""}});
+  canvas.paint(everything, {{.kind = foreign ? RegionKind::other_fs : RegionKind::unpartitioned,
+                             .detail = foreign ? *table.fs : ""}});
   return canvas.finish();
 }
 

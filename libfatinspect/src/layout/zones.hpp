@@ -15,7 +15,8 @@ struct Zone {
 /// The zones of one volume, in order. They may reach beyond the image.
 [[nodiscard]] std::vector<Zone> zones_of(const Volume& volume);
 
-/// Zones that cover the image exactly once, in order. Where structures overlap, the first to claim a byte keeps it.
+/// Zones that cover the image and all offsets beyond it exactly once, in order. Where structures overlap, the first to
+/// claim a byte keeps it.
 [[nodiscard]] std::vector<Zone> zones_of(const Disk& disk, std::span<const Volume> volumes);
 
 }  // namespace fatinspect

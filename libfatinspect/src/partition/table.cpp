@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "base/findings.hpp"
+#include "partition/apple.hpp"
+#include "partition/atari.hpp"
 #include "partition/gpt.hpp"
 #include "partition/mbr.hpp"
 
@@ -46,6 +48,15 @@ bool mbr_holds(const Mbr& mbr, std::size_t leads, const std::optional<Identity>&
   });
 }
 
+/// Apple's or Atari's table. Where sector 0 can be read in another way too, it has to lead to a file system.
+std::optional<PartitionTable> read_other_table(const Image& image, bool has_rival, const Probe& probe) {
+  auto table = read_apple_map(image);
+  if (!table) table = read_atari_table(image);
+  const auto leads_somewhere = [&](const Partition& partition) { return probe(partition.extent).has_value(); };
+  if (table && has_rival && std::ranges::none_of(table->partitions, leads_somewhere)) return {};
+  return table;
+}
+
 void note_gpt_surroundings(const Mbr& mbr, PartitionTable& table) {
   const auto protective = std::ranges::count_if(mbr.entries, &MbrEntry::is_protective);
   if (protective == 0) {
@@ -54,6 +65,12 @@ void note_gpt_surroundings(const Mbr& mbr, PartitionTable& table) {
   } else if (std::ranges::count_if(mbr.entries, &MbrEntry::is_used) > protective) {
     table.findings.push_back(
         finding("gpt_hybrid_mbr", {0}, "the MBR lists partitions of its own beside the GPT, which is used"));
+  }
+}
+
+void identify_partitions(const Probe& probe, PartitionTable& table) {
+  for (Partition& partition : table.partitions) {
+    if (const auto identity = partition.extended ? std::nullopt : probe(partition.extent)) partition.fs = identity->fs;
   }
 }
 
@@ -119,7 +136,13 @@ PartitionTable read_table(const Image& image, std::optional<std::uint32_t> secto
   const bool unclaimed = !volume && !(has_mbr && std::ranges::any_of(mbr.entries, &MbrEntry::is_used));
   const auto gpt = find_gpt(image, sizes);
 
-  if (gpt && (protective || unclaimed)) {
+  const bool is_settled = leads > 0 || protective || (volume && volume->confirmed);
+  auto other = is_settled ? std::nullopt : read_other_table(image, !unclaimed, probe);
+  const bool uses_mbr = has_mbr && !other;
+
+  if (other) {
+    table = std::move(*other);
+  } else if (gpt && (protective || unclaimed)) {
     table.scheme = Scheme::gpt;
     table.sector_size = gpt->sector_size;
     note_gpt_surroundings(mbr, table);
@@ -139,19 +162,17 @@ PartitionTable read_table(const Image& image, std::optional<std::uint32_t> secto
   }
   if (table.scheme == Scheme::none) return table;
 
-  if (has_mbr) table.areas.insert(table.areas.begin(), {TableArea::Kind::mbr, {0, table.sector_size}});
+  if (uses_mbr) table.areas.insert(table.areas.begin(), {TableArea::Kind::mbr, {0, table.sector_size}});
   if (table.sector_size != sizes.front()) {
     table.findings.push_back(
         finding("table_sector_size", {0}, "the partition table counts in sectors of {} bytes", table.sector_size));
   }
-  if (volume) {
+  if (table.fs) {
     table.findings.push_back(finding(
         "table_and_volume", {0},
-        "sector 0 is both a partition table and a boot sector ({}); --offset 0 reads it as the latter", volume->fs));
+        "sector 0 is both a partition table and a boot sector ({}); --offset 0 reads it as the latter", *table.fs));
   }
-  for (Partition& partition : table.partitions) {
-    if (const auto identity = partition.extended ? std::nullopt : probe(partition.extent)) partition.fs = identity->fs;
-  }
+  identify_partitions(probe, table);
   find_gaps(image, table);
   judge_places(image, table);
   return table;

@@ -11,9 +11,10 @@
 namespace fatinspect {
 
 bool may_be_boot_sector(Bytes sector) {
-  return exfat::has_name(sector) ||
-         (std::has_single_bit(read<fat::kBytsPerSec>(sector)) && std::has_single_bit(read<fat::kSecPerClus>(sector)) &&
-          read<fat::kNumFats>(sector) != 0 && read<fat::kRsvdSecCnt>(sector) != 0);
+  // No bit at all stands for 256.
+  const bool has_cluster_size = std::popcount(read<fat::kSecPerClus>(sector)) <= 1;
+  return exfat::has_name(sector) || (std::has_single_bit(read<fat::kBytsPerSec>(sector)) && has_cluster_size &&
+                                     read<fat::kNumFats>(sector) != 0 && read<fat::kRsvdSecCnt>(sector) != 0);
 }
 
 std::optional<Geometry> volume_of(const Image& image, Offset at) {
