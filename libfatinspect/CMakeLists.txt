@@ -22,7 +22,10 @@ target_compile_definitions(libfatinspect PRIVATE
   ${FATINSPECT_IMPORT_DEFINITIONS}
   FATINSPECT_VERSION="${PROJECT_VERSION}"
   FATINSPECT_HAS_DATE=$<TARGET_EXISTS:date::date-tz>
-  FATINSPECT_HAS_ZONES=$<OR:$<TARGET_EXISTS:date::date-tz>,$<BOOL:${MSVC}>>)
+  FATINSPECT_HAS_ZONES=$<OR:$<TARGET_EXISTS:date::date-tz>,$<BOOL:${MSVC}>,$<BOOL:${FATINSPECT_ZONE_TABLE}>>)
+if(FATINSPECT_ZONE_TABLE)
+  target_compile_definitions(libfatinspect PRIVATE FATINSPECT_ZONE_TABLE="${FATINSPECT_ZONE_TABLE}")
+endif()
 
 if(FATINSPECT_INSTALL)
   include(CMakePackageConfigHelpers)

@@ -10,5 +10,6 @@ if [ "${1:-}" = --quick ]; then
   shift
 fi
 scripts/install-packages.sh windows
+scripts/fetch-re2.sh || echo "The source of RE2 is not to be had, so this build will lack --regex." >&2
 . scripts/wine.sh
 scripts/test.sh $preset "$@"

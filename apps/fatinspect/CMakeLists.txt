@@ -10,7 +10,7 @@ fatinspect_precompile(fatinspect_app)
 fatinspect_unite(fatinspect_app)
 target_include_directories(fatinspect_app PUBLIC .)
 target_link_libraries(fatinspect_app PUBLIC fatinspect::fatinspect fmt::fmt PRIVATE spdlog::spdlog CLI11::CLI11 ${CURSES_LINK})
-set_source_files_properties(browse/terminal.cpp PROPERTIES
+set_source_files_properties(browse/posix/display.cpp PROPERTIES
   COMPILE_DEFINITIONS FATINSPECT_HAS_CURSES=${FATINSPECT_HAS_CURSES} SKIP_PRECOMPILE_HEADERS ON)
 if(NOT FATINSPECT_OPTIMISE_PROGRAM)
   fatinspect_skip_optimiser(fatinspect_app)

@@ -65,5 +65,5 @@ class Transcripts(Case):
 
     def test_examples_in_the_docs(self):
         if IS_WINDOWS:
-            self.skipTest("the docs show features that the Windows build lacks")
+            self.skipTest("the transcripts cover the same commands, and each start under Wine is slow")
         self.verify([ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))])

@@ -1,4 +1,4 @@
-// The browser on a real terminal, through ncurses.
+// The browser on a real terminal.
 #pragma once
 
 #include "browse/browser.hpp"
