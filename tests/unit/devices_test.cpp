@@ -52,5 +52,43 @@ TEST(DeviceListing, ReadsAWindowsDescriptor) {
   EXPECT_EQ(device.removable, true);
 }
 
+TEST(DeviceListing, CallsNoUsbDiskInternalThoughItSaysItIsFixed) {
+  const auto is_internal = [](std::uint32_t bus, bool removable) {
+    RawImage descriptor{Buffer(40)};
+    descriptor.put_number(10, 1, removable ? 1 : 0);
+    descriptor.put_number(28, 4, bus);
+    return platform::is_internal_disk(descriptor.bytes);
+  };
+  for (const std::uint32_t sata_or_nvme : {11U, 17U}) EXPECT_TRUE(is_internal(sata_or_nvme, false));
+  // Unknown, FireWire, USB, iSCSI, SD, MMC, and a mounted VHD.
+  for (const std::uint32_t bus : {0U, 4U, 7U, 9U, 12U, 13U, 15U}) EXPECT_FALSE(is_internal(bus, false)) << bus;
+  EXPECT_FALSE(is_internal(11, true));
+  EXPECT_FALSE(platform::is_internal_disk({}));
+}
+
+TEST(DiskNodes, OverlapWhereOneIsAPartOfTheOther) {
+  using Names = std::vector<std::pair<std::string_view, std::string_view>>;
+  for (const auto& [one, other] : Names{{"rdisk2", "/dev/disk2s1"},
+                                        {"disk2s1", "rdisk2s1"},
+                                        {"da0", "da0p1"},
+                                        {"ada0s1", "ada0s1a"},
+                                        {"rsd1c", "sd1i"},
+                                        {"da0p2", "da0p2.eli"}}) {
+    EXPECT_TRUE(platform::disk_nodes_overlap(one, other, "c")) << one;
+    EXPECT_TRUE(platform::disk_nodes_overlap(other, one, "c")) << one;
+  }
+  for (const auto& [one, other] : Names{{"rdisk2", "disk21s1"},
+                                        {"disk2s1", "disk2s10"},
+                                        {"da0", "ada0p1"},
+                                        {"rsd1d", "sd1i"},
+                                        {"da0p1", "da0p2"},
+                                        {"da0", ""},
+                                        {"", ""}}) {
+    EXPECT_FALSE(platform::disk_nodes_overlap(one, other, "c")) << one;
+    EXPECT_FALSE(platform::disk_nodes_overlap(other, one, "c")) << one;
+  }
+  EXPECT_TRUE(platform::disk_nodes_overlap("rsd1d", "sd1e", "cd"));
+}
+
 }  // namespace
 }  // namespace fatinspect::test

@@ -1,6 +1,7 @@
 #include "fatinspect/text.hpp"
 
 #include "fatinspect/version.hpp"
+#include "platform/code_page_table.hpp"
 #include "support/helpers.hpp"
 #include "text/unicode.hpp"
 
@@ -43,6 +44,27 @@ TEST(Zones, KnowSummerTimeToTheEndOfTheFatCalendar) {
   EXPECT_EQ(zone.apply({.year = 2004, .month = 1}).utc_offset_minutes, -300);
   EXPECT_EQ(zone.apply({.year = 2004, .month = 6}).utc_offset_minutes, -240);
   EXPECT_EQ(zone.apply({.year = 2107, .month = 6}).utc_offset_minutes, -240);
+}
+
+TEST(Zones, GiveASkippedOrRepeatedHourTheEarlierOffset) {
+  const auto built = features();
+  if (!std::ranges::find(built, "time-zones", &Feature::name)->built_in) GTEST_SKIP() << "built without time-zones";
+  const auto offset = [](const char* zone, Timestamp time) {
+    return TimeZone::parse(zone).apply(time).utc_offset_minutes;
+  };
+  EXPECT_EQ(offset("Europe/Paris", {.year = 2021, .month = 3, .day = 28, .hour = 2, .minute = 59}), 60);
+  EXPECT_EQ(offset("Europe/Paris", {.year = 2021, .month = 3, .day = 28, .hour = 3}), 120);
+  EXPECT_EQ(offset("Europe/Paris", {.year = 2021, .month = 10, .day = 31, .hour = 2, .minute = 59}), 120);
+  EXPECT_EQ(offset("Europe/Paris", {.year = 2021, .month = 10, .day = 31, .hour = 3}), 60);
+  EXPECT_EQ(offset("Asia/Calcutta", {}), 330);
+  EXPECT_EQ(offset("Etc/GMT+5", {}), -300);
+}
+
+TEST(CodePageTable, WritesWhatTheSystemReads) {
+  const platform::CodePageTable japanese{932};
+  EXPECT_EQ(japanese.encode("a表ｱ"), (Buffer{'a', 0x95, 0x5C, 0xB1}));
+  EXPECT_EQ(japanese.encode("髙"), (Buffer{0xFB, 0xFC}));
+  EXPECT_EQ(japanese.encode("a한"), std::nullopt);
 }
 
 }  // namespace

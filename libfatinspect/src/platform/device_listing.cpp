@@ -1,6 +1,7 @@
 #include "platform/device_listing.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <fstream>
 
@@ -35,6 +36,35 @@ bool is_numbered(std::string_view name, std::string_view prefix, std::string_vie
   return name.substr(prefix.size(), name.size() - prefix.size() - suffix.size()).find_first_not_of("0123456789") ==
          std::string_view::npos;
 }
+
+// In a STORAGE_DEVICE_DESCRIPTOR.
+constexpr std::size_t kRemovableMedia = 10;
+constexpr std::size_t kBusType = 28;
+
+constexpr std::string_view kDigits = "0123456789";
+
+/// "ada0s1a" is the part "s1a" of the disk "ada0".
+struct DiskNode {
+  DiskNode(std::string_view name, std::string_view whole_disk_letters) {
+    constexpr std::string_view kFolder = "/dev/";
+    if (name.starts_with(kFolder)) name.remove_prefix(kFolder.size());
+    disk = name.substr(0, name.find_first_not_of(kDigits, name.find_first_of(kDigits)));
+    part = name.substr(disk.size());
+    if (part.size() == 1 && whole_disk_letters.find(part) != std::string_view::npos) part = {};
+  }
+
+  /// "s1" holds "s1a", but not "s10".
+  [[nodiscard]] bool holds_part(std::string_view other) const {
+    return other.starts_with(part) && other.find_first_of(kDigits, part.size()) != part.size();
+  }
+
+  [[nodiscard]] bool is_raw_node_of(const DiskNode& other) const {
+    return disk.starts_with('r') && disk.substr(1) == other.disk;
+  }
+
+  std::string_view disk;
+  std::string_view part;
+};
 
 }  // namespace
 
@@ -75,10 +105,8 @@ std::vector<Device> devices_among(const std::vector<std::string>& names) {
 }
 
 void add_storage_descriptor(Device& device, Bytes descriptor) {
-  constexpr std::size_t kRemovableMedia = 10;
   constexpr std::size_t kVendorIdOffset = 12;
   constexpr std::size_t kProductIdOffset = 16;
-  constexpr std::size_t kBusType = 28;
   constexpr std::uint32_t kUsb = 7;
   constexpr std::uint32_t kSd = 12;
   if (descriptor.size() < kBusType + 4) return;
@@ -90,6 +118,20 @@ void add_storage_descriptor(Device& device, Bytes descriptor) {
   const auto bus = load_le<std::uint32_t>(&descriptor[kBusType]);
   device.removable = descriptor[kRemovableMedia] != 0 || bus == kUsb || bus == kSd;
   device.model = trimmed(text_at(kVendorIdOffset) + ' ' + text_at(kProductIdOffset));
+}
+
+bool is_internal_disk(Bytes descriptor) {
+  // Of STORAGE_BUS_TYPE: SCSI, ATA, RAID, SAS, SATA, Storage Spaces, NVMe, storage-class memory and UFS.
+  constexpr std::array<std::uint32_t, 9> kInternalBuses{1, 3, 8, 10, 11, 16, 17, 18, 19};
+  if (descriptor.size() < kBusType + 4 || descriptor[kRemovableMedia] != 0) return false;
+  return std::ranges::count(kInternalBuses, load_le<std::uint32_t>(&descriptor[kBusType])) != 0;
+}
+
+bool disk_nodes_overlap(std::string_view one, std::string_view other, std::string_view whole_disk_letters) {
+  const DiskNode first{one, whole_disk_letters};
+  const DiskNode second{other, whole_disk_letters};
+  const bool same_disk = first.disk == second.disk || first.is_raw_node_of(second) || second.is_raw_node_of(first);
+  return !first.disk.empty() && same_disk && (first.holds_part(second.part) || second.holds_part(first.part));
 }
 
 void sort_devices(std::vector<Device>& devices) {

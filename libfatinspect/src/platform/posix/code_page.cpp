@@ -6,6 +6,8 @@
 #include <map>
 #include <utility>
 
+#include "platform/code_page_table.hpp"
+
 namespace fatinspect::platform {
 namespace {
 
@@ -55,6 +57,10 @@ std::optional<std::string> from_code_page(unsigned code_page, Bytes bytes) {
 }
 
 std::optional<Buffer> to_code_page(unsigned code_page, std::string_view text) {
+  if (!converter(code_page, false).is_open()) {
+    thread_local std::map<unsigned, CodePageTable> tables;
+    return tables.try_emplace(code_page, code_page).first->second.encode(text);
+  }
   const auto bytes = converter(code_page, false).convert(std::string{text});
   if (!bytes) return {};
   return Buffer{bytes->begin(), bytes->end()};

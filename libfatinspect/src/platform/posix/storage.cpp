@@ -9,6 +9,21 @@
 
 #if defined(__linux__)
 #include <sys/sysmacros.h>
+#else
+#include <sys/param.h>
+// After sys/param.h, which it needs.
+#include <sys/mount.h>
+#include <sys/statvfs.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "platform/device_listing.hpp"
+#endif
+#if defined(__APPLE__)
+#include <IOKit/IOBSD.h>
+#include <IOKit/IOKitLib.h>
 #endif
 
 namespace fatinspect::platform {
@@ -53,16 +68,76 @@ void add_file(const struct stat& status, std::set<Store>& stores) {
   add_device(store.first, stores);
 }
 
+#if !defined(__linux__)
+/// The node in /dev that `path` is, or that its file system was mounted from; empty if that is unknown.
+std::string node_of(const fs::path& path, const struct stat& status) {
+  if (S_ISBLK(status.st_mode) || S_ISCHR(status.st_mode)) {
+    const char* name = devname(status.st_rdev, static_cast<mode_t>(status.st_mode & S_IFMT));
+    return name == nullptr ? "" : name;
+  }
+#if defined(__NetBSD__)
+  struct statvfs mounted {};
+  if (statvfs(path.c_str(), &mounted) != 0) return {};
+#else
+  struct statfs mounted {};
+  if (statfs(path.c_str(), &mounted) != 0) return {};
+#endif
+  const std::string source = mounted.f_mntfromname;
+  return source.starts_with("/dev/") ? fs::path{source}.lexically_relative("/dev").string() : std::string{};
+}
+
+/// `node` and, on macOS, the partitions under it: an APFS volume is on a made-up disk with a number of its own.
+std::vector<std::string> nodes_under(const std::string& node) {
+  std::vector<std::string> nodes{node};
+#if defined(__APPLE__)
+  io_service_t media = IOServiceGetMatchingService(MACH_PORT_NULL, IOBSDNameMatching(MACH_PORT_NULL, 0, node.c_str()));
+  while (media != IO_OBJECT_NULL) {
+    const CFTypeRef name = IORegistryEntryCreateCFProperty(media, CFSTR(kIOBSDNameKey), kCFAllocatorDefault, 0);
+    std::array<char, MAXPATHLEN> text{};
+    if (name != nullptr) {
+      CFStringGetCString(static_cast<CFStringRef>(name), text.data(), text.size(), kCFStringEncodingUTF8);
+      CFRelease(name);
+    }
+    // A whole disk, such as "disk0", would overlap its other partitions too.
+    const std::string_view found = text.data();
+    if (found.find('s', std::string_view{"disk"}.size()) != std::string_view::npos) nodes.emplace_back(found);
+    io_registry_entry_t parent = IO_OBJECT_NULL;
+    if (IORegistryEntryGetParentEntry(media, kIOServicePlane, &parent) != KERN_SUCCESS) parent = IO_OBJECT_NULL;
+    IOObjectRelease(media);
+    media = parent;
+  }
+#endif
+  return nodes;
+}
+
+bool is_on_node(const std::string& node, const std::string& evidence) {
+#if defined(__NetBSD__)
+  constexpr std::string_view kWholeDiskLetters = "cd";
+#else
+  constexpr std::string_view kWholeDiskLetters = "c";
+#endif
+  return std::ranges::any_of(nodes_under(node), [&](const std::string& each) {
+    return disk_nodes_overlap(each, evidence, kWholeDiskLetters);
+  });
+}
+#endif
+
 }  // namespace
 
 bool is_stored_in(const fs::path& path, const fs::path& store) {
-  struct stat status {};
-  if (stat(store.c_str(), &status) != 0) return false;
-  const Store wanted = store_of(status);
+  struct stat evidence {};
+  if (stat(store.c_str(), &evidence) != 0) return false;
+  const Store wanted = store_of(evidence);
   std::error_code unknown;
-  for (fs::path at = fs::absolute(path, unknown); stat(at.c_str(), &status) != 0; at = at.parent_path()) {
+  struct stat status {};
+  fs::path at = fs::absolute(path, unknown);
+  for (; stat(at.c_str(), &status) != 0; at = at.parent_path()) {
     if (!at.has_relative_path()) return false;
   }
+#if !defined(__linux__)
+  const bool is_device = S_ISBLK(evidence.st_mode) || S_ISCHR(evidence.st_mode);
+  if (is_device && is_on_node(node_of(at, status), node_of(store, evidence))) return true;
+#endif
   std::set<Store> stores;
   add_file(status, stores);
   return stores.contains(wanted);

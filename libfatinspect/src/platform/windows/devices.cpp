@@ -1,5 +1,3 @@
-#include <array>
-
 #include "fatinspect/text.hpp"
 #include "platform/device_listing.hpp"
 #include "platform/windows/win32.hpp"
@@ -25,18 +23,25 @@ Device describe(const std::wstring& path) {
     device.size = static_cast<std::uint64_t>(geometry.DiskSize.QuadPart);
     device.sector_size = geometry.Geometry.BytesPerSector;
   }
-  STORAGE_PROPERTY_QUERY query{StorageDeviceProperty, PropertyStandardQuery, {}};
-  std::array<std::uint8_t, 1024> descriptor{};
-  DWORD length = 0;
-  if (DeviceIoControl(disk, IOCTL_STORAGE_QUERY_PROPERTY, &query, sizeof query, descriptor.data(),
-                      static_cast<DWORD>(descriptor.size()), &length, nullptr) != 0) {
-    platform::add_storage_descriptor(device, Bytes{descriptor}.first(length));
-  }
+  platform::add_storage_descriptor(device, platform::storage_descriptor_of(path));
   CloseHandle(disk);
   return device;
 }
 
 }  // namespace
+
+Buffer platform::storage_descriptor_of(const std::wstring& device) {
+  HANDLE disk = CreateFileW(device.c_str(), 0, FILE_SHARE_READ | FILE_SHARE_WRITE, nullptr, OPEN_EXISTING, 0, nullptr);
+  if (disk == INVALID_HANDLE_VALUE) return {};
+  STORAGE_PROPERTY_QUERY query{StorageDeviceProperty, PropertyStandardQuery, {}};
+  Buffer descriptor(1024);
+  DWORD length = 0;
+  const bool known = DeviceIoControl(disk, IOCTL_STORAGE_QUERY_PROPERTY, &query, sizeof query, descriptor.data(),
+                                     static_cast<DWORD>(descriptor.size()), &length, nullptr) != 0;
+  CloseHandle(disk);
+  descriptor.resize(known ? length : 0);
+  return descriptor;
+}
 
 std::vector<Device> list_devices(const DeviceListOptions& /*options*/) {
   std::wstring names(std::size_t{1} << 20, L'\0');

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "fatinspect/text.hpp"
+#include "platform/device_listing.hpp"
 #include "platform/output_file.hpp"
 #include "platform/windows/win32.hpp"
 
@@ -19,6 +20,16 @@ std::string why_not_open(const std::string& name, DWORD error, bool device) {
   if (error != ERROR_ACCESS_DENIED) return fmt::format("cannot open {}: {}", name, describe_error(error));
   return fmt::format("no permission to read {}; use a terminal started with 'Run as administrator'{}", name,
                      device ? "" : ", or ask its owner for read access");
+}
+
+/// GetDriveType can't tell: it calls USB disks and many sticks fixed. The bus can.
+bool is_on_internal_disk(HANDLE file) {
+  // By its volume's GUID, as a stick can be mounted in a folder of C:. A file on a network has no such name.
+  std::wstring path(32768, L'\0');
+  const DWORD length = GetFinalPathNameByHandleW(file, path.data(), static_cast<DWORD>(path.size()), VOLUME_NAME_GUID);
+  if (length == 0 || length >= path.size()) return false;
+  constexpr std::size_t kPrefixLength = 4;  // of a long path
+  return is_internal_disk(storage_descriptor_of(path.substr(0, path.find(L'\\', kPrefixLength))));
 }
 
 }  // namespace
@@ -93,12 +104,7 @@ std::unique_ptr<Mapping> Mapping::of(const InputFile& file) {
   if (file.is_device()) return nullptr;
   // Windows does not let a mapped file shrink, but a page of one on a network or a stick can fail to load, which would
   // end the process. Those are read without a mapping.
-  std::array<wchar_t, 32768> path{};
-  constexpr std::size_t kDriveLetter = 4;  // after the prefix of a long path
-  if (GetFinalPathNameByHandleW(as_handle(file.handle()), path.data(), static_cast<DWORD>(path.size()), 0) == 0)
-    return nullptr;
-  const std::array<wchar_t, 4> root{path[kDriveLetter], L':', L'\\', 0};
-  if (path[kDriveLetter + 1] != L':' || GetDriveTypeW(root.data()) != DRIVE_FIXED) return nullptr;
+  if (!is_on_internal_disk(as_handle(file.handle()))) return nullptr;
 
   HANDLE section = CreateFileMappingW(as_handle(file.handle()), nullptr, PAGE_READONLY, 0, 0, nullptr);
   if (section == nullptr) return nullptr;

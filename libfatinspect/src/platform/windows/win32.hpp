@@ -25,6 +25,9 @@ namespace fatinspect::platform {
 /// The system's words for an error code, in UTF-8.
 [[nodiscard]] std::string describe_error(DWORD error);
 
+/// The STORAGE_DEVICE_DESCRIPTOR of a disk, or of the disk under a volume; empty if it has none.
+[[nodiscard]] Buffer storage_descriptor_of(const std::wstring& device);
+
 [[nodiscard]] inline bool query_device(HANDLE device, DWORD request, void* answer, DWORD size) {
   DWORD returned = 0;
   return DeviceIoControl(device, request, nullptr, 0, answer, size, &returned, nullptr) != 0;
