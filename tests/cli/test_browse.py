@@ -3,7 +3,7 @@ import shlex
 import time
 import unittest
 
-from harness import COMMAND, SAMPLE, Case, features, needs, tool
+from harness import COMMAND, IS_WINDOWS, SAMPLE, Case, features, needs, posix_only, tool
 
 
 @unittest.skipUnless("browse" in features(), "built without ncurses")
@@ -34,6 +34,7 @@ class InTmux(Case):
         self.assertEqual((self.tmp / "before").read_text(), (self.tmp / "after").read_text())
         self.assertEqual(self.tmux("display", "-p", "#{alternate_on} #{cursor_flag}"), "0 1\n")
 
+    @posix_only
     def test_from_the_mbr_to_a_deleted_files_bytes_with_enter_and_arrows(self):
         self.start()
         self.see("offset 446 ", ["Enter", "Enter"])
@@ -47,6 +48,7 @@ class InTmux(Case):
         self.see("exit 0", ["q"])
         self.assert_restored()
 
+    @posix_only
     def test_it_resizes_and_takes_chinese(self):
         self.start()
         self.see("offset 50976 ", ["g", "/会议记录.txt", "Enter"])
@@ -56,15 +58,26 @@ class InTmux(Case):
         screen = self.see("____    TXT")
         self.assertEqual({len(line.split("│")[0]) + 4 * ("会" in line.split("│")[0]) for line in screen.splitlines() if "│" in line}, {42})
 
+    @posix_only
     def test_ctrl_c_restores_the_terminal(self):
         self.start()
         self.tmux("send-keys", "C-c")
         self.assert_restored()
 
+    @posix_only
     def test_sigterm_restores_the_terminal(self):
         self.start()
         tool("sh", "-c", f"kill {int((self.tmp / 'pid').read_text())}")
         self.assert_restored()
+
+    @unittest.skipUnless(IS_WINDOWS, "the tests above cover ncurses")
+    def test_a_windows_console_shows_it_and_takes_keys(self):
+        # Wine's console gives a Chinese character one cell, where a terminal gives it two, so those entries are cleared.
+        self.start(self.patched(SAMPLE, (50944, bytes(64))))
+        self.see("offset 446 ", ["Enter", "Enter"])
+        self.see("BS_jmpBoot", ["Enter"])
+        self.see("BS_OEMName", ["Right"] * 3)
+        self.see("exit 0", ["C-c"])
 
 
 class WithoutATerminal(Case):

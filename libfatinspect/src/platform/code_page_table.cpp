@@ -13,7 +13,7 @@ CodePageTable::CodePageTable(unsigned code_page) {
   // characters.
   Buffer leads = bytes;
   const auto is_preferred = [](std::uint8_t lead) { return lead != 0xED && lead != 0xEE; };
-  if (code_page == 932) std::ranges::stable_partition(leads, is_preferred);
+  if (code_page == 932) std::stable_partition(leads.begin(), leads.end(), is_preferred);
 
   const auto add = [&](const Buffer& spelling) {
     const auto character = from_code_page(code_page, spelling);
