@@ -14,8 +14,8 @@ class VideoCard {
  public:
   static constexpr std::size_t kCluster = 512;
 
-  std::size_t add(const Recipe& recipe) { return add(synthetic::video(recipe)); }
-  std::size_t add(Buffer file) {
+  std::size_t add(const Recipe& recipe) { return add_file(synthetic::video(recipe)); }
+  std::size_t add_file(Buffer file) {
     files_.push_back(std::move(file));
     clusters_.emplace_back(static_cast<std::size_t>((files_.back().size() + kCluster - 1) / kCluster));
     written_.push_back(0);
@@ -115,8 +115,8 @@ TEST(VideoPlacement, SeparatesTwoStreamsInEveryForm) {
     for (const std::uint32_t slices : {1U, 3U}) {
       SCOPED_TRACE(testing::Message() << "form " << static_cast<int>(form) << ", slices " << slices);
       VideoCard card;
-      card.record({card.add(Recipe{.seed = 1, .mean_frame_bytes = 1500, .form = form, .slices = slices}),
-                   card.add(Recipe{.seed = 2, .mean_frame_bytes = 1400, .form = form, .slices = slices})},
+      card.record({card.add({.seed = 1, .mean_frame_bytes = 1500, .form = form, .slices = slices}),
+                   card.add({.seed = 2, .mean_frame_bytes = 1400, .form = form, .slices = slices})},
                   13);
       card.expect_first_recovered(2);
     }
@@ -125,8 +125,7 @@ TEST(VideoPlacement, SeparatesTwoStreamsInEveryForm) {
 
 TEST(VideoPlacement, FindsPiecesOfOneClusterBetweenThoseOfASmallCopy) {
   VideoCard card;
-  card.record(
-      {card.add(Recipe{.seed = 1, .mean_frame_bytes = 1200}), card.add(Recipe{.seed = 2, .mean_frame_bytes = 250})}, 1);
+  card.record({card.add({.seed = 1, .mean_frame_bytes = 1200}), card.add({.seed = 2, .mean_frame_bytes = 250})}, 1);
   card.expect_first_recovered(2);
 }
 
@@ -173,7 +172,7 @@ TEST(VideoPlacement, StepsOverRemnantsOfAVideoThatHasNoIndex) {
   const std::size_t wanted = card.add({.seed = 1, .frames = 300, .mean_frame_bytes = 1200});
   Buffer remnant = synthetic::video({.seed = 2, .frames = 300, .mean_frame_bytes = 1200});
   remnant.resize(remnant.size() - 4000);
-  card.record({wanted, card.add(remnant)}, 24);
+  card.record({wanted, card.add_file(remnant)}, 24);
   const std::vector<Placement> placements = card.place_first(2);
   ASSERT_EQ(placements.size(), 1U);
   EXPECT_TRUE(card.is_exact(placements[0], wanted));
@@ -181,8 +180,7 @@ TEST(VideoPlacement, StepsOverRemnantsOfAVideoThatHasNoIndex) {
 
 TEST(VideoPlacement, KeepsTheRestInPlaceWherePartIsOverwritten) {
   VideoCard card;
-  card.record(
-      {card.add(Recipe{.seed = 1, .mean_frame_bytes = 300}), card.add(Recipe{.seed = 2, .mean_frame_bytes = 300})}, 16);
+  card.record({card.add({.seed = 1, .mean_frame_bytes = 300}), card.add({.seed = 2, .mean_frame_bytes = 300})}, 16);
   card.taken.insert({card.cluster(0, 20), 3});
   card.wipe(card.cluster(0, 23));
   const std::vector<Placement> placements = card.place_first(2);
@@ -200,7 +198,7 @@ TEST(VideoPlacement, KeepsTheRestInPlaceWherePartIsOverwritten) {
 TEST(VideoPlacement, GivesASharedStartToTheEntryOfTheRightSize) {
   VideoCard card;
   const Buffer file = synthetic::video({});
-  card.record({card.add(file)}, 1000);
+  card.record({card.add_file(file)}, 1000);
   const Cluster first = card.cluster(0, 0);
   const std::vector<Placement> placements = card.place({{first, 999999}, {first, {}}, {first, file.size()}});
   ASSERT_EQ(placements.size(), 1U);
