@@ -96,9 +96,12 @@ class Delivering : public testing::Test {
   std::vector<std::string> deliver(const recovery::NamingOptions& naming = {}) {
     const auto image = image_from_bytes({bytes_.begin(), bytes_.end()});
     std::vector<std::string> written;
-    recovery::Delivery{*image, options_}.deliver(recovery::name_files(files_, naming), [&](const Recovery& result) {
-      if (!result.file.empty() && !result.was_there) written.push_back(result.file);
-    });
+    const repair::Recordings recordings{*image, options_};
+    recovery::Delivery{*image, options_}.deliver(recovery::name_files(files_, naming), recordings,
+                                                 [&](const Recovery& result) {
+                                                   if (!result.file.empty() && !result.was_there)
+                                                     written.push_back(result.file);
+                                                 });
     return written;
   }
 
