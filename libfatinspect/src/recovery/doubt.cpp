@@ -80,6 +80,17 @@ std::string doubt_about_content(const Board& board, const Reading& reading) {
   return {};
 }
 
+/// Whether a stream, which states no length, ends so near the end of a cluster that a gap may have cut it.
+bool stops_at_boundary(const Grid& grid, const Reading& reading) {
+  // A packet of MPEG-TS, or the longest frame of MP3.
+  constexpr std::uint64_t kLongestPacket = 1441;
+  if (reading.head.format == nullptr || !reading.head.format->starts_anywhere || reading.method == Method::chain)
+    return false;
+  if (!reading.check.passed() || reading.check.proof == Proof::checksum || reading.fill == Fill::zeros) return false;
+  const std::uint64_t into_cluster = reading.size % grid.cluster_bytes();
+  return std::min(into_cluster, grid.cluster_bytes() - into_cluster) < kLongestPacket;
+}
+
 /// Among thousands of clusters from like pictures, the search can find one that decodes in place of a lost one.
 bool may_be_patched(const Reading& reading) {
   constexpr std::uint32_t kShortPiece = 2;
@@ -146,6 +157,8 @@ bool is_checked_throughout(const Reading& reading) {
 
 std::string doubt_about(const Board& board, FileId file, const Reading& reading) {
   if (reading.margin == 0 && reading.check.passed()) return "another choice of clusters passes as well";
+  if (!board.facts.files[file].size && stops_at_boundary(board.grid, reading))
+    return "it stops at a cluster boundary, as the first piece of a longer file would";
   if (may_be_patched(reading)) return "a short piece of it may be another picture's, in place of one that is lost";
   if (is_checked_throughout(reading) && reading.margin >= weight::kClearLead) return {};
   std::string doubt = doubt_about_content(board, reading);

@@ -3,6 +3,7 @@
 #include "recovery/doubt.hpp"
 #include "recovery/examine.hpp"
 #include "recovery/propose/allocator.hpp"
+#include "recovery/propose/rivals.hpp"
 
 namespace fatinspect::recovery {
 namespace {
@@ -38,38 +39,6 @@ void note(Attempt& attempt, Reading reading, const Grid& grid) {
   if (attempt.refusal && attempt.refusal->sure >= reading.check.sure) return;
   attempt.beginning = first_clusters_of(reading.runs, grid.geometry.clusters_for(reading.check.sure));
   attempt.refusal = std::move(reading.check);
-}
-
-/// Moves one cluster across the join after `runs[index]`. Empty if the cluster that this needs is not open.
-Runs slide_join(const Holdings& holdings, Runs runs, std::size_t index, bool is_forward) {
-  Run& before = runs[index];
-  Run& after = runs[index + 1];
-  const Cluster added{is_forward ? before.end() : after.first.number - 1};
-  const auto has_it = [&](Run run) { return run.contains(added); };
-  if (!holdings.are_open({{added, 1}}) || std::ranges::any_of(runs, has_it)) return {};
-  if (!is_forward && index == 0 && before.count == 1) return {};
-  before.count = is_forward ? before.count + 1 : before.count - 1;
-  after = run_between(is_forward ? after.first.number + 1 : added.number, after.end());
-  return first_clusters_of(runs, count_clusters(runs));
-}
-
-/// A decode without a checksum might pass with a join in another place too.
-void look_for_rivals(const Board& board, const LostFile& file, Reading& reading, std::uint64_t& work) {
-  if (reading.check.outcome != Outcome::proven || reading.check.proof == content::Proof::checksum) return;
-  const std::uint64_t most = work + budget::kRivals.fixed + budget::kRivals.factor * reading.size;
-  reading.rivals_unknown = false;
-  for (std::size_t index = 0; index + 1 < reading.runs.size(); ++index) {
-    for (const bool is_forward : {true, false}) {
-      Runs runs = slide_join(board.holdings, reading.runs, index, is_forward);
-      if (runs.empty()) continue;
-      reading.rivals_unknown = work > most;
-      if (reading.rivals_unknown) return;
-      const Reading rival = examine(board.grid, file, reading.head, std::move(runs), work);
-      reading.rivals_unknown = rival.check.gave_up;
-      if (is_checked_throughout(rival)) reading.margin = 0;
-      if (reading.rivals_unknown || reading.margin == 0) return;
-    }
-  }
 }
 
 class Contest {
