@@ -358,7 +358,7 @@ std::vector<SolvedFile> judge_files(const Board& board, std::span<const Attempt>
     // What is left of a damaged file is given under its name, and not once more without.
     if (is_nameless && !attempts[id].is_settled && named_starts.contains(file.heads[0].cluster)) {
       const std::optional<Reading>& reading = attempts[id].reading;
-      if (!reading || !reading->check.passed()) continue;
+      if (!reading || !reading->check.passed() || reading->margin < weight::kClearLead) continue;
     }
     auto one = Judge{board, attempts, unpadded, file.twin.value_or(id)}.run();
     if (!one || (is_nameless && one->result.verdict == Verdict::overwritten)) continue;
