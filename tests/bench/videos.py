@@ -21,6 +21,7 @@ from volumes import run
 
 MIB = 1 << 20
 CLUSTER = 128 << 10
+BUFFER = 2 * MIB
 SIZES_IN_MIB = (410, 4096)
 
 
@@ -34,7 +35,7 @@ def film(path: Path, seed: int, size: int) -> None:
 
 
 def build(card: Path, size: int) -> None:
-    """The two take turns of about 4 MiB, on an exFAT volume that has no entry for either."""
+    """The two take turns of one to three buffers, on an exFAT volume that has no entry for either."""
     rng, digests = random.Random(1), [hashlib.sha256(), hashlib.sha256()]
     with tempfile.TemporaryDirectory(dir=card.parent) as work, open(card, "w+b") as image:
         films = [Path(work, f"{seed}.mp4") for seed in (1, 2)]
@@ -45,7 +46,7 @@ def build(card: Path, size: int) -> None:
         (heap,) = struct.unpack_from("<I", image.read(512), 88)
         image.seek(heap * 512 + 16 * CLUSTER)
         with open(films[0], "rb") as front, open(films[1], "rb") as rear:
-            while any(pieces := [source.read(rng.randint(24, 40) * CLUSTER) for source in (front, rear)]):
+            while any(pieces := [source.read(rng.randint(1, 3) * BUFFER) for source in (front, rear)]):
                 for piece, digest in zip(pieces, digests):
                     digest.update(piece)
                     image.write(piece + bytes(-len(piece) % CLUSTER))

@@ -286,7 +286,8 @@ class Judge {
     const std::uint64_t count = count_clusters(reading.runs);
     std::string place = describe_place(file_, reading);
     if (reading.method == Method::index) place += "; " + reading.check.evidence;
-    if (holder_in_words_.empty()) holder_in_words_ = "other data";
+    if (lost_ != 0 && holder_in_words_.empty())
+      return say(Verdict::partial, fmt::format("{}; what was not found is given as zeros{}", place, gave_up()));
     if (lost_ == count) return say(Verdict::overwritten, "its clusters now hold " + holder_in_words_);
     if (lost_ != 0) {
       const bool is_known = reading.method == Method::chain || reading.method == Method::index;

@@ -139,7 +139,7 @@ class Planner {
     for (const Model* model : models_) {
       if (model->video.codec != Codec::jpeg) candidates.push_back(trials.run(model->video, model));
     }
-    const Candidate best = choose_among(candidates);
+    Candidate best = choose_among(candidates);
     if (stream.fitting != 0 && !fits_better(best, stream)) return with_model(stream);
     if (best.fitting != 0) note_choice(best, candidates);
     return best;
@@ -209,7 +209,7 @@ class Planner {
   std::optional<SoundSettings> choose_sound(const Candidate& chosen) {
     const Walk& trial = *chosen.trial;
     const Span between{trial.frames.front().offset, trial.frames.back().end()};
-    const std::optional<SoundSettings> guessed = guess_sound(file_, trial, movie_.rate);
+    std::optional<SoundSettings> guessed = guess_sound(file_, trial, movie_.rate);
     if (chosen.model != nullptr && chosen.model->sound) {
       const SoundSettings& modelled = *chosen.model->sound;
       // Wrong tables still read a frame of silence.

@@ -191,7 +191,7 @@ std::vector<std::uint32_t> display_order(const Walk& walk) {
     std::uint32_t period = 0;
     std::int64_t count = 0;
 
-    auto operator<=>(const Place&) const = default;
+    auto operator<=>(const Place&) const = default;  // NOLINT(modernize-use-nullptr): it mistakes the comparison
   };
   std::vector<Place> places;
   places.reserve(walk.frames.size());
