@@ -53,7 +53,32 @@ ContentJudge::ContentJudge(const Card& card, std::span<const Video> videos) : ca
   const double of_a_length = largest_frame_ / std::exp2(8 * kFrameLengthBytes);
   const double of_a_start = static_cast<double>(frame_starts_.count()) / static_cast<double>(frame_starts_.size());
   const double chance = of_a_length * of_a_start * static_cast<double>(card.cluster_bytes());
-  odds_of_a_strange_frame_ = static_cast<float>(std::log(std::clamp(chance, kLeastChance, 1.0)));
+  const double seen = std::max(chance, share_with_strange_frames(videos));
+  odds_of_a_strange_frame_ = static_cast<float>(std::log(std::clamp(seen, kLeastChance, 1.0)));
+}
+
+double ContentJudge::share_with_strange_frames(std::span<const Video> videos) {
+  // Enough to notice one in a few dozen, which is where it starts to matter.
+  constexpr std::size_t kClustersLookedAt = 128;
+  double most = 0;
+  for (const Video& video : videos) {
+    const iso::Index& index = *video.index;
+    std::size_t seen = 0;
+    std::size_t strange = 0;
+    for (std::size_t number = 0; number < index.samples.size() && seen < kClustersLookedAt; ++number) {
+      const iso::Sample& sample = index.samples[number];
+      const Place place = place_of(card_, sample.offset) + 1;
+      const std::uint64_t from = place * card_.cluster_bytes();
+      const auto cluster = sample.end() > from ? video.layout.at(place) : std::nullopt;
+      if (!cluster || video.has_split_frames || !iso::has_nal_units(index.settings_of(sample).codec)) continue;
+      const std::optional<std::uint32_t> frame_at = looks_of(*cluster).frame_at;
+      ++seen;
+      if (frame_at && *frame_at < sample.end() - from) ++strange;
+    }
+    // A single one may be chance.
+    if (strange > 1) most = std::max(most, static_cast<double>(strange) / static_cast<double>(seen));
+  }
+  return most;
 }
 
 std::optional<std::uint32_t> ContentJudge::find_frame(Bytes bytes) const {

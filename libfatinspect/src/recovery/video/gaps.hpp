@@ -44,6 +44,8 @@ class ContentJudge {
     std::optional<std::uint32_t> frame_at;
   };
 
+  /// CAVLC is far from random, so the insides of the frames that are placed show how often one seems to start there.
+  [[nodiscard]] double share_with_strange_frames(std::span<const Video> videos);
   const Looks& looks_of(Cluster cluster);
   [[nodiscard]] std::optional<std::uint32_t> find_frame(Bytes bytes) const;
 
