@@ -6,6 +6,17 @@ if(FATINSPECT_SANITIZE)
   add_link_options(-fsanitize=${FATINSPECT_SANITIZE})
 endif()
 
+# GNU's ar and ld each take half a minute over the many sections of unoptimised Windows objects, and LLVM's under a second.
+# Debian's MinGW ignores -fuse-ld, so Clang drives the link.
+if(FATINSPECT_LLVM_LINK)
+  set(CMAKE_AR llvm-ar)
+  set(CMAKE_RANLIB llvm-ranlib)
+  execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-libgcc-file-name OUTPUT_VARIABLE libgcc COMMAND_ERROR_IS_FATAL ANY)
+  get_filename_component(gcc_libraries "${libgcc}" DIRECTORY)
+  set(CMAKE_CXX_LINK_EXECUTABLE "clang++ --target=x86_64-w64-mingw32 -fuse-ld=lld -pthread -L${gcc_libraries} \
+<CMAKE_CXX_LINK_FLAGS> <LINK_FLAGS> <OBJECTS> -o <TARGET> <LINK_LIBRARIES>")
+endif()
+
 function(fatinspect_set_options target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)

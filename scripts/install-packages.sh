@@ -11,7 +11,7 @@ declare -A groups=(
           sox lame twolame flac vorbis-tools opus-tools mkvtoolnix
           sleuthkit ewf-tools qemu-utils jq parallel python3-jsonschema tmux chromium
           zip p7zip-full libarchive-tools qpdf libgsf-bin xz-utils"
-  [windows]="g++-mingw-w64-x86-64-posix libz-mingw-w64-dev wine wine64 lld googletest tzdata unicode-data perl python3 xz-utils"
+  [windows]="g++-mingw-w64-x86-64-posix libz-mingw-w64-dev wine wine64 clang lld llvm googletest tzdata unicode-data perl python3 xz-utils"
   [s390x]="g++-s390x-linux-gnu qemu-user googletest"
   [package]="dpkg-dev file git"
   [lint]="clang clang-format clang-tidy libclang-rt-dev git"
