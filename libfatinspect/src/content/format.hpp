@@ -5,11 +5,11 @@
 #include <string_view>
 
 #include "content/validator.hpp"
-#include "fatinspect/time.hpp"
+#include "fatinspect/identify.hpp"
 
 namespace fatinspect::content {
 
-enum class Category { image, video, audio, document, archive, database, executable, text, other };
+using Category = FileCategory;
 
 /// What one file is, as far as its bytes tell.
 struct Description {

@@ -3,11 +3,13 @@
 
 #include <mutex>
 
-#include "recovery/repair/content_source.hpp"
+#include "content/content_source.hpp"
 #include "recovery/repair/repair.hpp"
 #include "recovery/solved_file.hpp"
 
 namespace fatinspect::repair {
+
+using content::ContentSource;
 
 /// What the bytes of frames without a header are given as, since they are no file of any type.
 inline constexpr std::string_view kFramesExtension = "frames";

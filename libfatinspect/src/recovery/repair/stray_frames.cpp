@@ -57,7 +57,7 @@ class StrayFinder {
   void split(Extent stretch) {
     // Each try costs a search of some megabytes.
     constexpr std::uint64_t kLeastTries = 8;
-    const ContentSource file{image_, Content{.pieces = {{.extent = stretch}}}, tick_};
+    const content::ContentSource file{image_, Content{.pieces = {{.extent = stretch}}}, tick_};
     const Models models = recordings_.models_for("");
     std::uint64_t from = 0;
     for (std::uint64_t tries = kLeastTries + stretch.length / kFrameWindowBytes; tries > 0; --tries) {

@@ -1,6 +1,6 @@
-#include "recovery/repair/content_source.hpp"
+#include "content/content_source.hpp"
 
-namespace fatinspect::repair {
+namespace fatinspect::content {
 
 ContentSource::ContentSource(const Image& image, const Content& content, std::function<void()> on_read)
     : image_(image), pieces_(content.pieces), on_read_(std::move(on_read)) {
@@ -32,4 +32,4 @@ std::uint64_t ContentSource::first_stored() const {
   return stored == pieces_.begin() ? 0 : ends_[static_cast<std::size_t>(stored - pieces_.begin()) - 1];
 }
 
-}  // namespace fatinspect::repair
+}  // namespace fatinspect::content

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "content/source.hpp"
+#include "fatinspect/entry.hpp"
 #include "fatinspect/image.hpp"
-#include "fatinspect/volume.hpp"
 
-namespace fatinspect::repair {
+namespace fatinspect::content {
 
-class ContentSource final : public content::Source {
+class ContentSource final : public Source {
  public:
   /// `on_read` is called now and then while bytes are read, and may throw to stop the work. For one thread at a time.
   ContentSource(const Image& image, const Content& content, std::function<void()> on_read = {});
@@ -26,4 +26,4 @@ class ContentSource final : public content::Source {
   mutable std::uint64_t reads_ = 0;
 };
 
-}  // namespace fatinspect::repair
+}  // namespace fatinspect::content
