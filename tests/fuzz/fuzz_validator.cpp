@@ -2,6 +2,7 @@
 #include <stdexcept>
 
 #include "content/format.hpp"
+#include "fatinspect/thumbnail.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace fatinspect;
@@ -10,6 +11,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const content::Format* format = content::sniff(input);
   if (format == nullptr) format = &content::text_format();
   (void)content::describe(*format, file);
+  if (format->category == FileCategory::image) {
+    // The limit decides which way a thumbnail is made.
+    const std::size_t most_bytes = size >> size % 4;
+    const auto thumbnail =
+        make_thumbnail(*image_from_bytes({input.begin(), input.end()}), {.pieces = {{{0, size}}}}, {most_bytes});
+    if (thumbnail && thumbnail->bytes.size() > most_bytes) throw std::logic_error("a thumbnail keeps to its limit");
+  }
   if (!format->make_validator) return 0;
 
   const content::Validator::Setting setting{.size = size % 2 == 0 ? std::optional<std::uint64_t>{size} : std::nullopt};

@@ -1,6 +1,7 @@
 // Puts whole files through their validators, for the tests of formats. It prints one line of tab-separated keys and
 // values for each file.
 // usage: content_probe CLUSTER_BYTES sized|unsized FILE...     `sized` tells the validator the size, as an entry would
+//        content_probe MOST_BYTES thumbnail FILE...            prints the origin, type and hex bytes of each thumbnail
 #include <fmt/core.h>
 
 #include <array>
@@ -9,6 +10,7 @@
 
 #include "content/format.hpp"
 #include "fatinspect/text.hpp"
+#include "fatinspect/thumbnail.hpp"
 
 namespace {
 
@@ -45,12 +47,28 @@ void probe(const std::string& path, std::uint64_t cluster_bytes, bool is_sized) 
              validator->evidence());
 }
 
+void probe_thumbnail(const std::string& path, std::size_t most_bytes) {
+  constexpr std::array kOrigins{"whole", "embedded", "reduced"};
+  const auto image = open_image(path);
+  if (const auto thumbnail = make_thumbnail(*image, {.pieces = {{{0, image->size()}}}}, {most_bytes})) {
+    fmt::print("{} {} {}", kOrigins[static_cast<std::size_t>(thumbnail->origin)], thumbnail->mime,
+               to_hex(thumbnail->bytes));
+  }
+  fmt::print("\n");
+}
+
 }  // namespace
 
 int main(int count, char** values) try {
   const std::vector<std::string> words(values, values + count);
   if (words.size() < 4) return 2;
-  for (const std::string& path : std::span{words}.subspan(3)) probe(path, std::stoull(words[1]), words[2] == "sized");
+  for (const std::string& path : std::span{words}.subspan(3)) {
+    if (words[2] == "thumbnail") {
+      probe_thumbnail(path, std::stoull(words[1]));
+    } else {
+      probe(path, std::stoull(words[1]), words[2] == "sized");
+    }
+  }
 } catch (const std::exception& error) {
   std::fputs(error.what(), stderr);
   return 1;
