@@ -10,7 +10,7 @@ namespace fatinspect::content {
 namespace {
 
 using namespace std::string_view_literals;
-using enum Category;
+using enum FileCategory;
 
 const std::vector<Format> kFormatTable{
     // JPEG
