@@ -1,5 +1,6 @@
 #include "program.hpp"
 
+#include <algorithm>
 #include <exception>
 #include <new>
 
@@ -26,6 +27,14 @@ void print_version(Output& out) {
   out << (browse::is_built_in() ? " +" : " -") << "browse\n";
 }
 
+/// The hint ends the first line of a usage error, as the other lines are a list.
+Error with_hint(const Error& error, std::string_view hint) {
+  std::string message = error.what();
+  const std::size_t line_end = error.kind() == Error::Kind::usage ? message.find('\n') : std::string::npos;
+  message.insert(std::min(line_end, message.size()), hint);
+  return Error(message, error.kind());
+}
+
 Exit run_command(const Arguments& arguments, Output& out) {
   Session session = Session::start(arguments, out);
   const auto finish = [&] {
@@ -37,10 +46,10 @@ Exit run_command(const Arguments& arguments, Output& out) {
     finish();
   } catch (const ClosedPipe&) {
     // The reader has all that it wants.
-  } catch (const Error&) {
+  } catch (const Error& error) {
     // What was found before the failure still counts, and an image that changed is the truer cause.
     finish();
-    throw;
+    throw with_hint(error, session.evidence.environment_hint());
   }
   return session.outcome.exit_code();
 }

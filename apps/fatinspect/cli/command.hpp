@@ -27,7 +27,17 @@ inline constexpr std::string_view kNoValue = "(none)";
 /// Hex digits, perhaps in groups and with 0x.
 [[nodiscard]] bool is_hex_text(std::string_view word);
 
-enum class Operands { none, keyword, image, image_and_path };
+enum class Operands { none, keyword, image, image_and_path, image_and_words };
+
+/// What follows the image under Operands::image_and_words. The command finds them in `evidence.words()`.
+struct Words {
+  std::string_view name;   ///< for the usage line: OFFSET
+  bool is_single = false;  ///< exactly one, in place of any number
+  /// Options that give the words instead, separated by `|`. Beside one of them, the first operand is the image.
+  std::string_view options;
+  /// Tells a word from the name of an image. Without it, FATINSPECT_IMAGE makes only a lone operand a word.
+  bool (*is_word)(std::string_view operand) = nullptr;
+};
 
 struct Example {
   std::string_view arguments;
@@ -39,6 +49,7 @@ struct Command {
   std::vector<std::string_view> aliases;
   std::string_view summary;
   Operands operands = Operands::image;
+  Words words;
   std::string_view keywords;  ///< separated by `|`
   std::vector<Option> options;
   std::vector<Example> examples;

@@ -47,6 +47,11 @@ std::span<const ExitMeaning> exit_meanings() {
 
 std::string synopsis(const Command& command) {
   if (command.operands == Operands::keyword) return fmt::format("{} {}", command.name, command.keywords);
+  if (command.operands == Operands::image_and_words) {
+    const std::string_view name = command.words.name;
+    return fmt::format("{} [IMAGE] {} [options]", command.name,
+                       command.words.is_single ? std::string{name} : fmt::format("[{}...]", name));
+  }
   return fmt::format("{}{}{} [options]", command.name, command.operands == Operands::none ? "" : " [IMAGE]",
                      command.operands == Operands::image_and_path ? " [PATH]" : "");
 }

@@ -49,7 +49,8 @@ void write_man_page(Output& out) {
   out << ".SH EXIT STATUS\n";
   for (const ExitMeaning& exit : exit_meanings()) write_item(out, std::to_string(exit.code), exit.meaning);
   out << ".SH ENVIRONMENT\n";
-  write_item(out, "FATINSPECT_IMAGE", "The image, when none is named. A single operand is then a PATH.");
+  write_item(out, "FATINSPECT_IMAGE",
+             "The image, when none is named. A single operand is then what would follow the image, such as a PATH.");
   write_item(out, "FATINSPECT_SYSFS", "Where devices looks for sysfs, in place of /sys.");
   write_item(out, "NO_COLOR", "Turns colour off, unless --color always is given.");
 }

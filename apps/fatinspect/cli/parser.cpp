@@ -42,7 +42,7 @@ const Command* take_command(std::vector<std::string>& words) {
 
 /// Gives an option whose value is optional one in any case. CLI11 would take the image for it.
 void fill_optional_values(std::vector<std::string>& words, const std::vector<Option>& options) {
-  for (std::size_t index = 0; index < words.size(); ++index) {
+  for (std::size_t index = 0; index < words.size() && words[index] != "--"; ++index) {
     const auto option = std::ranges::find(options, words[index], &Option::name);
     if (option == options.end() || option->is_value == nullptr ||
         (index + 1 < words.size() && option->is_value(words[index + 1])))
@@ -70,6 +70,21 @@ void check_choice(const Option& option, const std::vector<std::string>& given) {
   }
 }
 
+/// The operands beyond the first two, out of all that CLI11 had no place for.
+void add_further_operands(const std::vector<std::string>& left_over, Arguments& arguments) {
+  bool may_be_option = true;
+  for (const std::string& word : left_over) {
+    if (may_be_option && word == "--") {
+      may_be_option = false;
+    } else if (may_be_option && word.size() > 1 && word.starts_with('-')) {
+      throw usage_error(fmt::format("The following argument was not expected: {}; see fatinspect {} --help", word,
+                                    arguments.command->name));
+    } else {
+      arguments.operands.push_back(word);
+    }
+  }
+}
+
 }  // namespace
 
 Arguments parse_arguments(const std::vector<std::string>& words) {
@@ -90,6 +105,8 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
   for (const Option& option : options) declared.push_back(declare(parser, option));
   // Two plain operands, since CLI11 would split a list operand that is written in brackets.
   const std::array operands{parser.add_option("IMAGE")->expected(1), parser.add_option("PATH")->expected(1)};
+  const bool takes_words = arguments.command != nullptr && arguments.command->operands == Operands::image_and_words;
+  parser.allow_extras(takes_words);
   try {
     std::ranges::reverse(rest);
     parser.parse(rest);
@@ -100,6 +117,7 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
   for (const CLI::Option* operand : operands) {
     if (operand->count() != 0) arguments.operands.push_back(operand->results().front());
   }
+  if (takes_words) add_further_operands(parser.remaining(), arguments);
   for (std::size_t index = 0; index < options.size(); ++index) {
     if (declared[index]->count() == 0) continue;
     check_choice(options[index], arguments.values[options[index].name] = declared[index]->results());

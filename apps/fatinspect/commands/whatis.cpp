@@ -65,9 +65,9 @@ void print_location(Session& session, const Location& location) {
   readings.print(out << '\n');
 }
 
-void answer_many(Session& session) {
+std::vector<Offset> offsets_from_input() {
   if (console::is_terminal(console::Stream::in))
-    throw usage_error("whatis needs --at, --sector, --cluster, --mapfile, or offsets on standard input");
+    throw usage_error("whatis needs an OFFSET, --sector, --cluster, --mapfile, or offsets on standard input");
   std::vector<Offset> offsets;
   std::size_t number = 0;
   for (const std::string& line : read_lines("-")) {
@@ -78,6 +78,19 @@ void answer_many(Session& session) {
     if (!offset) throw usage_error(fmt::format("line {} of standard input, '{}', is not an offset", number, word));
     offsets.push_back(*offset);
   }
+  return offsets;
+}
+
+void answer_one(Session& session, Offset offset) {
+  const Location location = session.evidence.inspector().locate(offset);
+  if (session.out.wants_json()) {
+    write_location(session, location);
+  } else {
+    print_location(session, location);
+  }
+}
+
+void answer_many(Session& session, const std::vector<Offset>& offsets) {
   for (const Offset offset : offsets) {
     if (offset >= session.evidence.image()->size()) {
       session.messages.warn_incomplete(fmt::format("offset {} lies beyond the end of the image", offset));
@@ -133,23 +146,47 @@ void answer_mapfile(Session& session, const std::string& name) {
                    : table.print(session.out.text());
 }
 
+void answer_operands(Session& session) {
+  for (const Option& option : {option::kAt, option::kSector, option::kVolumeSector, option::kCluster, kMapfile}) {
+    if (session.arguments.has(option)) throw usage_error(fmt::format("give an OFFSET or {}, not both", option.name));
+  }
+  std::vector<Offset> offsets;
+  for (const std::string& word : session.evidence.words()) {
+    const auto offset = parse_number(word);
+    if (!offset) throw usage_error(fmt::format("'{}' is not an offset; write 446, 0x1BE, 1BEh or 4KiB", word));
+    offsets.push_back(*offset);
+  }
+  if (offsets.size() == 1) {
+    answer_one(session, offsets.front());
+  } else {
+    answer_many(session, offsets);
+  }
+}
+
 void run_whatis(Session& session) {
   const Arguments& arguments = session.arguments;
   arguments.allow_one_of({option::kAt, option::kSector, option::kVolumeSector, option::kCluster, kMapfile});
+  if (!session.evidence.words().empty()) return answer_operands(session);
   if (const auto name = arguments.text(kMapfile)) return answer_mapfile(session, *name);
   const auto position = arguments.text(option::kAt) == "-" ? std::nullopt : chosen_position(session);
-  if (!position) return answer_many(session);
-  const Location location = session.evidence.inspector().locate(position->offset);
-  session.out.wants_json() ? write_location(session, location) : print_location(session, location);
+  if (position) {
+    answer_one(session, position->offset);
+  } else {
+    answer_many(session, offsets_from_input());
+  }
 }
+
+bool is_offset(std::string_view operand) { return parse_number(operand).has_value(); }
 
 }  // namespace
 
 Command whatis_command() {
   return {.name = "whatis",
           .summary = "Say what lies at an offset, down to the field or the file, and interpret its bytes",
+          .operands = Operands::image_and_words,
+          .words = {.name = "OFFSET", .is_word = is_offset},
           .options = {option::kAt, option::kSector, option::kVolumeSector, option::kCluster, kMapfile},
-          .examples = {{"disk.img --at 0x40000E", "One byte in detail"},
+          .examples = {{"disk.img 0x40000E", "One byte in detail"},
                        {"disk.img < offsets.txt", "A line for each offset"},
                        {"disk.img --mapfile rescue.log", "The files that bad sectors have hit"}},
           .run = run_whatis};

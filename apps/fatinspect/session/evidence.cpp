@@ -21,12 +21,15 @@ const std::shared_ptr<const Image>& Evidence::image() {
     image_ = open_image(path_from_utf8(name()), options);
   } catch (const Error& error) {
     std::error_code unknown;
-    const bool may_be_path = arguments_.command->operands == Operands::image_and_path && !target_.path &&
-                             target_.image_is_operand && !std::filesystem::exists(path_from_utf8(name()), unknown) &&
-                             !unknown && name().starts_with('/');
-    if (!may_be_path) throw;
-    throw Error(fmt::format("{}; if that is a path in the volume, name the image before it or set FATINSPECT_IMAGE",
-                            error.what()));
+    if (!target_.image_is_operand || std::filesystem::exists(path_from_utf8(name()), unknown) || unknown) throw;
+    const Command& command = *arguments_.command;
+    if (command.operands == Operands::image_and_path && !target_.path && name().starts_with('/')) {
+      throw Error(fmt::format("{}; if that is a path in the volume, name the image before it or set FATINSPECT_IMAGE",
+                              error.what()));
+    }
+    if (target_.words.empty() || command.words.is_single || !console::environment("FATINSPECT_IMAGE")) throw;
+    throw Error(fmt::format("{}; if that is the first {}, name the image before it or with --image", error.what(),
+                            command.words.name));
   }
   for (const console::Stream stream : {console::Stream::error, console::Stream::out}) {
     const auto target = console::target_of(stream);
@@ -96,14 +99,10 @@ void Evidence::announce(const Volume& volume) {
 
 Entry Evidence::entry_or_root() {
   if (const auto id = arguments_.number(option::kEntry)) return volume().find(EntryId{*id});
-  const Volume& opened = volume();
-  try {
-    return opened.find(target_.path.value_or("/"));
-  } catch (const Error& error) {
-    if (arguments_.has(option::kImage) || arguments_.operands.size() != 1 || !target_.path) throw;
-    throw Error(
-        fmt::format("{} in {}, the image that FATINSPECT_IMAGE names; --image chooses another", error.what(), name()));
-  }
+  Entry found = volume().find(target_.path.value_or("/"));
+  // The operand was a PATH indeed, so what fails from here on has another cause.
+  target_.environment_hint.clear();
+  return found;
 }
 
 Entry Evidence::entry() {

@@ -31,6 +31,10 @@ class Evidence {
   [[nodiscard]] Extent scope();
 
   [[nodiscard]] const std::optional<std::string>& path() const { return target_.path; }
+  /// The operands after the image, of a command that takes words.
+  [[nodiscard]] const std::vector<std::string>& words() const { return target_.words; }
+  /// Says that FATINSPECT_IMAGE named the image although there was an operand, or is empty. It ends an error.
+  [[nodiscard]] const std::string& environment_hint() const { return target_.environment_hint; }
   [[nodiscard]] bool names_entry() const { return target_.path || arguments_.has(option::kEntry); }
   /// What PATH or --entry names, or else the root.
   [[nodiscard]] Entry entry_or_root();
