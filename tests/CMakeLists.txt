@@ -28,8 +28,10 @@ if(NOT TARGET fatinspect)
 endif()
 
 # The browser's state, without a terminal.
-add_executable(browse_tests browse/browser_test.cpp)
+file(GLOB browse_sources CONFIGURE_DEPENDS browse/*.cpp)
+add_executable(browse_tests ${browse_sources})
 fatinspect_set_options(browse_tests)
+fatinspect_unite(browse_tests)
 target_link_libraries(browse_tests PRIVATE fatinspect_app GTest::gmock_main)
 target_compile_definitions(browse_tests PRIVATE FATINSPECT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 fatinspect_skip_optimiser(browse_tests)
