@@ -2,11 +2,13 @@
 #include "fatinspect/text.hpp"
 #include "fatinspect/traits.hpp"
 #include "session/destination.hpp"
+#include "session/filters.hpp"
 
 namespace fatinspect::app {
 namespace {
 
 void run_extract(Session& session) {
+  Filters filters{session};
   const Destination destination = destination_of(session);
   const Entry top = session.evidence.entry_or_root();
   std::uint64_t files = 0;
@@ -26,7 +28,10 @@ void run_extract(Session& session) {
         .end();
   };
   ProgressBar bar{"extracting"};
-  extract(session.evidence.volume(), top, {destination, on_file, session.messages.loss_sink(), bar.callback()});
+  ExtractOptions options{destination, on_file, session.messages.loss_sink(), bar.callback()};
+  if (filters.is_set()) options.select = [&](const Entry& entry) { return filters.accepts(entry); };
+  extract(session.evidence.volume(), top, options);
+  filters.sum_up();
   if (session.out.wants_json()) return;
   const bool assumed_utc =
       !session.out.zone().is_set() && !traits_of(session.evidence.volume().geometry().type).time_zones;
@@ -40,9 +45,11 @@ Command extract_command() {
   return {.name = "extract",
           .summary = "Copy live files into a folder, under their paths and with their times",
           .operands = Operands::image_and_path,
-          .options = {option::kOut, option::kEntry},
+          .options = with_filters({option::kOut, option::kEntry}),
           .examples = {{"disk.img --out files", "Everything"},
-                       {"disk.img /DCIM --out files --tz Asia/Tokyo", "One folder, from a camera set to Tokyo time"}},
+                       {"disk.img /DCIM --out files --tz Asia/Tokyo", "One folder, from a camera set to Tokyo time"},
+                       {"disk.img --type document --after 2024-03 --out files",
+                        "The documents changed since March 2024 began"}},
           .run = run_extract};
 }
 

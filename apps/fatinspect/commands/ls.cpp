@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 
@@ -5,6 +7,7 @@
 #include "fatinspect/text.hpp"
 #include "fatinspect/traits.hpp"
 #include "output/records.hpp"
+#include "session/path_pattern.hpp"
 #include "session/recovery_run.hpp"
 
 namespace fatinspect::app {
@@ -86,31 +89,48 @@ class Listing {
   std::size_t cluster_width_;
 };
 
+/// Where else a file that was not found may be.
+std::string wider_searches(const Arguments& arguments, const WalkOptions& options) {
+  std::vector<std::string_view> ways;
+  if (!arguments.has(kRecursive) && !options.orphans) ways.emplace_back("-r looks in the directories below");
+  if (!options.deleted && !options.orphans) ways.emplace_back("-d adds deleted files");
+  if (ways.empty()) ways.push_back(kTryRecoverAll);
+  return fmt::format("{}", fmt::join(ways, ", and "));
+}
+
 void run_ls(Session& session) {
   const Arguments& arguments = session.arguments;
-  volume_or_advice(session);
-  const Entry top = session.evidence.entry_or_root();
+  Filters filters{session};
+  const Volume& volume = volume_or_advice(session);
+  const std::optional<PathPattern> pattern = PathPattern::of(session);
+  const Entry top = pattern ? pattern->top() : session.evidence.entry_or_root();
   const bool deleted_only = arguments.has(kDeletedOnly);
-  const WalkOptions options{.recursive = arguments.has(kRecursive),
+  const bool at_any_depth = arguments.has(kRecursive) || arguments.has(option::kOrphans);
+  const WalkOptions options{.recursive = arguments.has(kRecursive) || (pattern && pattern->descends()),
                             .deleted = arguments.has(kDeleted) || deleted_only || top.deleted,
                             .all = arguments.has(kAll),
                             .on_loss = session.messages.loss_sink(),
                             .orphans = arguments.has(option::kOrphans)};
-  Listing listing{session, options.recursive || options.orphans || top.kind != EntryKind::dir};
+  Listing listing{session, at_any_depth || pattern || filters.is_set() || top.kind != EntryKind::dir};
   bool is_empty = true;
   const auto visit = [&](const Entry& entry) {
     if (deleted_only && !entry.deleted) return true;
+    if ((pattern && !pattern->matches(entry, at_any_depth)) || !filters.accepts(entry)) return true;
     listing.add(entry);
     is_empty = is_empty && (entry.dot || entry.kind == EntryKind::label);
     return true;
   };
-  if (top.kind == EntryKind::dir) {
-    session.evidence.volume().walk(top, options, visit);
-  } else {
+  if (top.kind != EntryKind::dir) {
     visit(top);
+    filters.sum_up();
+    return;
   }
-  if (is_empty && top.kind == EntryKind::dir)
-    session.messages.say(LogLevel::note, fmt::format("no file or directory to list; {}", kTryRecoverAll));
+  volume.walk(top, options, visit);
+  const std::string advice = wider_searches(arguments, options);
+  filters.sum_up(advice);
+  if (!is_empty || filters.is_set()) return;
+  session.messages.say(LogLevel::note, pattern ? fmt::format("nothing matches {}; {}", *session.evidence.path(), advice)
+                                               : fmt::format("no file or directory to list; {}", kTryRecoverAll));
 }
 
 }  // namespace
@@ -119,9 +139,12 @@ Command ls_command() {
   return {.name = "ls",
           .summary = "List entries, hidden and system ones included",
           .operands = Operands::image_and_path,
-          .options = {kLong, kRecursive, kDeleted, kDeletedOnly, kAll, option::kOrphans, option::kEntry},
+          .options = with_filters({kLong, kRecursive, kDeleted, kDeletedOnly, kAll, option::kOrphans, option::kEntry}),
           .examples = {{"disk.img -l /DCIM", "One directory in detail"},
                        {"disk.img -rD", "Everything that was deleted"},
+                       {"disk.img -r '*.jpg'", "By name, in every directory"},
+                       {"disk.img -rd --type image --after 2024-03-05",
+                        "Pictures, whatever they are called, from that day on"},
                        {"disk.img -rd --json --tz Europe/Paris", "All entries, for a script"}},
           .run = run_ls};
 }

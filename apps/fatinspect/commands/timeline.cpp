@@ -19,9 +19,11 @@ std::unique_ptr<TimelineWriter> chosen_writer(Session& session) {
 void run_timeline(Session& session) {
   const Arguments& arguments = session.arguments;
   arguments.allow_one_of({kFormat, option::kJson});
+  Filters filters{session};
   const Entry top = session.evidence.entry_or_root();
   const auto writer = session.out.wants_json() ? nullptr : chosen_writer(session);
   const auto visit = [&](const Entry& entry) {
+    if (!filters.accepts(entry)) return true;
     if (entry.needs_code_page) session.messages.note_code_page(session.evidence.volume().code_page());
     if (!entry.dot) writer ? writer->add(entry) : write_entry(session.out, entry);
     return true;
@@ -37,6 +39,7 @@ void run_timeline(Session& session) {
                                    visit);
   }
   if (writer) writer->finish();
+  filters.sum_up();
 }
 
 }  // namespace
@@ -45,7 +48,7 @@ Command timeline_command() {
   return {.name = "timeline",
           .summary = "The times of all entries, deleted ones too, as text, a bodyfile, CSV or DFXML",
           .operands = Operands::image_and_path,
-          .options = {kFormat, option::kOrphans, option::kEntry},
+          .options = with_filters({kFormat, option::kOrphans, option::kEntry}),
           .examples = {{"disk.img --format body --tz Europe/Berlin | mactime -d", "Through The Sleuth Kit's mactime"},
                        {"disk.img --format csv > files.csv", "For a spreadsheet"}},
           .run = run_timeline};

@@ -19,15 +19,16 @@ void pass_on_loss(Messages& messages, const Finding& loss) {
   }
 }
 
-RecoverOptions recover_options(Session& session, const std::function<bool(const Entry&)>& is_in_scope) {
+RecoverOptions recover_options(Session& session, Filters& filters,
+                               const std::function<bool(const Entry&)>& is_in_scope) {
   const Arguments& arguments = session.arguments;
   RecoverOptions options{.orphans = arguments.has(option::kOrphans),
                          .on_loss = [&](const Finding& loss) { pass_on_loss(session.messages, loss); }};
   options.on_note = [&](const std::string& note) { session.messages.say(LogLevel::note, note); };
-  options.select = [is_in_scope, patterns = arguments.texts(option::kName)](const Entry& entry) {
-    const auto matches = [&](const std::string& pattern) { return has_name(entry, pattern); };
-    return (!is_in_scope || is_in_scope(entry)) && (patterns.empty() || std::ranges::any_of(patterns, matches));
+  options.select = [is_in_scope, &filters](const Entry& entry) {
+    return (!is_in_scope || is_in_scope(entry)) && filters.accepts_name(entry);
   };
+  if (filters.is_set()) options.select_result = [&filters](const Recovery& file) { return filters.accepts(file); };
   for (const std::string& list : arguments.texts(option::kVerdict)) {
     for (const std::string_view name : split(list, ',')) {
       options.verdicts.push_back(*std::ranges::find(kVerdicts, name, [](Verdict verdict) { return name_of(verdict); }));
@@ -56,12 +57,17 @@ std::optional<std::string> repair_step(const Arguments& arguments, const Recover
 }
 
 /// What to try next, a clause each.
-std::vector<std::string> next_steps(Session& session, RecoveryMode mode, const RecoveryTally& tally) {
+std::vector<std::string> next_steps(Session& session, const Filters& filters, RecoveryMode mode,
+                                    const RecoveryTally& tally) {
   const Arguments& arguments = session.arguments;
   std::vector<std::string> steps;
-  const bool is_filtered =
+  const bool is_narrowed =
       arguments.has(option::kName) || arguments.has(option::kVerdict) || session.evidence.names_entry();
-  if (tally.is_empty() && is_filtered) steps.emplace_back("without a PATH, --name or --verdict there may be more");
+  if (tally.is_empty() && is_narrowed) {
+    steps.emplace_back("without a PATH, --name or --verdict there may be more");
+  } else if (tally.is_empty() && filters.is_set()) {
+    steps.push_back(fmt::format("without {} there may be more", filters.as_given()));
+  }
   if (tally.count(Verdict::doubtful) + tally.count(Verdict::partial) != 0)
     steps.emplace_back("open the doubtful and partial files before you rely on them");
   if (const auto step = repair_step(arguments, tally)) steps.push_back(*step);
@@ -80,8 +86,9 @@ std::vector<std::string> next_steps(Session& session, RecoveryMode mode, const R
   return steps;
 }
 
-void sum_up(Session& session, RecoveryMode mode, const RecoveryTally& tally, const std::string& manifest) {
-  const std::vector<std::string> steps = next_steps(session, mode, tally);
+void sum_up(Session& session, const Filters& filters, RecoveryMode mode, const RecoveryTally& tally,
+            const std::string& manifest) {
+  const std::vector<std::string> steps = next_steps(session, filters, mode, tally);
   if (session.out.wants_json()) {
     if (const auto step = repair_step(session.arguments, tally)) session.messages.say(LogLevel::note, *step);
     if (tally.usable() != 0) return;
@@ -124,7 +131,8 @@ const Volume& volume_or_advice(Session& session) {
 }
 
 void run_recovery(Session& session, RecoveryMode mode, const std::function<bool(const Entry&)>& is_in_scope) {
-  RecoverOptions options = recover_options(session, is_in_scope);
+  Filters filters{session};
+  RecoverOptions options = recover_options(session, filters, is_in_scope);
   const Volume* volume = mode == RecoveryMode::all ? nullptr : &volume_or_advice(session);
 
   std::string line;
@@ -166,7 +174,8 @@ void run_recovery(Session& session, RecoveryMode mode, const std::function<bool(
     if (manifest.empty()) throw;
     throw Error(fmt::format("{}; once that is put right, {}", error.what(), kGoesOn));
   }
-  sum_up(session, mode, tally, manifest);
+  filters.sum_up();
+  sum_up(session, filters, mode, tally, manifest);
 }
 
 }  // namespace fatinspect::app

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "fatinspect/recovery.hpp"
+#include "session/filters.hpp"
 #include "session/session.hpp"
 
 namespace fatinspect::app {
 
 namespace option {
 inline constexpr Option kDryRun{"--dry-run", 'n', "", "Judge only, and write nothing"};
-inline constexpr Option kName{"--name", 0, "PATTERN", "Only names that match, with * and ?, in any case", "", true};
 inline constexpr Option kVerdict{
     "--verdict", 0, "LIST", "Only these verdicts", "verified|probable|doubtful|partial|overwritten|moved", true};
 inline constexpr Option kOrphans{"--orphans", 0, "",

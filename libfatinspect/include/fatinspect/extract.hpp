@@ -36,6 +36,8 @@ struct ExtractOptions {
   std::function<void(const ExtractedFile&)> on_file;  ///< called in the order of the walk
   FindingSink on_loss;                                ///< told why files are left out
   Progress progress;
+  /// The files wanted. With it, only the directories that hold one are made.
+  std::function<bool(const Entry&)> select;
 };
 
 /// Writes a live file, or a directory with all below it, under its whole path. Throws Error if a write fails.

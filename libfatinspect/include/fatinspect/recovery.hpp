@@ -92,6 +92,8 @@ struct RecoverOptions {
   /// Gives each recording without an index a second, playable file; see docs/repair.md.
   bool repair = false;
   std::optional<std::filesystem::path> reference;  ///< a whole recording with the codec settings for a repair
+  /// A further choice among the files that `select` wants, once each is judged and before it is hashed or written.
+  std::function<bool(const Recovery&)> select_result;
 };
 
 using RecoveryVisitor = std::function<void(const Recovery&)>;
