@@ -33,4 +33,7 @@ class Schema(Case):
         self.assertEqual({record["record"] for record in records}, expected)
         for record in records:
             validator.validate(record)
-            self.assertEqual(set(record) - {"record"}, set(SCHEMA["$defs"][record["record"] + "_record"]["properties"]))
+            keys = set(SCHEMA["$defs"][record["record"] + "_record"]["properties"])
+            if record["record"] == "entry" and "mime" not in record:
+                keys -= {"mime", "mismatch", "taken", "device", "original_path", "trashed", "trash_record"}
+            self.assertEqual(set(record) - {"record"}, keys)

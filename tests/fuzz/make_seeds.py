@@ -11,7 +11,7 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from fuzz import seeds_containers, seeds_documents, seeds_isobmff, seeds_pictures, seeds_streams, seeds_virtual_disks  # noqa: E402
+from fuzz import seeds_containers, seeds_documents, seeds_isobmff, seeds_pictures, seeds_streams, seeds_trash, seeds_virtual_disks  # noqa: E402
 
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
 
@@ -78,6 +78,7 @@ def main(folder: Path) -> None:
                  volumes[0][:13] + b"\0" + volumes[0][14:19] + bytes(2) + volumes[0][21:32] + struct.pack("<I", 100_000) + volumes[0][36:]],
         "container": [*seeds_containers.seeds(), *seeds_virtual_disks.seeds()],
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
+        "identify": [*seeds_trash.seeds(), *seeds_pictures.seeds()[:2]],
         # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
         "repair": seeds_isobmff.recordings(),

@@ -7,6 +7,7 @@
 #include "fatinspect/text.hpp"
 #include "fatinspect/traits.hpp"
 #include "output/records.hpp"
+#include "session/identification.hpp"
 #include "session/path_pattern.hpp"
 #include "session/recovery_run.hpp"
 
@@ -46,12 +47,13 @@ class Listing {
         << '\n';
   }
 
-  void add(const Entry& entry) {
+  void add(const Entry& entry, const std::optional<FileFacts>& facts) {
     const bool shows_short_name = long_ || session_.out.wants_json();
     if (entry.needs_code_page ||
         (shows_short_name && std::ranges::any_of(entry.short_name, [](char each) { return (each & 0x80) != 0; }))) {
       session_.messages.note_code_page(volume_.code_page());
     }
+    if (session_.out.wants_json() && facts) return write_entry(session_.out, entry, *facts);
     if (session_.out.wants_json()) return write_entry(session_.out, entry);
     Output& out = session_.out.raw();
     if (long_) print_details(out, entry);
@@ -63,6 +65,8 @@ class Listing {
     if (entry.kind == EntryKind::label) out << (entry.has_content() ? "  (label with data)" : "  (label)");
     if (entry.deleted)
       out << (entry.orphan ? "  (orphan)" : entry.remnant ? "  (deleted, after the end marker)" : "  (deleted)");
+    const std::string described = facts ? describe_facts(session_.out, *facts) : "";
+    if (!described.empty()) (out << "  ").untrusted('[' + described + ']', style::kFaint);
     out << '\n';
   }
 
@@ -112,11 +116,16 @@ void run_ls(Session& session) {
                             .on_loss = session.messages.loss_sink(),
                             .orphans = arguments.has(option::kOrphans)};
   Listing listing{session, at_any_depth || pattern || filters.is_set() || top.kind != EntryKind::dir};
+  std::optional<Identification> identification;
+  // Records keep what a filter has read anyway. Text stays a list of paths, but a mismatch needs its reason.
+  if (arguments.has(option::kIdentify) || arguments.has(option::kMismatch) ||
+      (filters.tests_content() && session.out.wants_json()))
+    identification.emplace(session, filters.identifier(volume));
   bool is_empty = true;
   const auto visit = [&](const Entry& entry) {
     if (deleted_only && !entry.deleted) return true;
     if ((pattern && !pattern->matches(entry, at_any_depth)) || !filters.accepts(entry)) return true;
-    listing.add(entry);
+    listing.add(entry, identification ? std::optional{identification->facts_of(entry)} : std::nullopt);
     is_empty = is_empty && (entry.dot || entry.kind == EntryKind::label);
     return true;
   };
@@ -126,6 +135,7 @@ void run_ls(Session& session) {
     return;
   }
   volume.walk(top, options, visit);
+  if (identification) identification->sum_up();
   const std::string advice = wider_searches(arguments, options);
   filters.sum_up(advice);
   if (!is_empty || filters.is_set()) return;
@@ -139,7 +149,8 @@ Command ls_command() {
   return {.name = "ls",
           .summary = "List entries, hidden and system ones included",
           .operands = Operands::image_and_path,
-          .options = with_filters({kLong, kRecursive, kDeleted, kDeletedOnly, kAll, option::kOrphans, option::kEntry}),
+          .options = with_filters(
+              {kLong, kRecursive, kDeleted, kDeletedOnly, kAll, option::kIdentify, option::kOrphans, option::kEntry}),
           .examples = {{"disk.img -l /DCIM", "One directory in detail"},
                        {"disk.img -rD", "Everything that was deleted"},
                        {"disk.img -r '*.jpg'", "By name, in every directory"},

@@ -1,12 +1,40 @@
+#include <algorithm>
+
 #include "commands/commands.hpp"
 #include "fatinspect/text.hpp"
+#include "output/file_facts.hpp"
 #include "output/records.hpp"
 #include "output/table.hpp"
 
 namespace fatinspect::app {
 namespace {
 
-void print_facts(Session& session, const Entry& entry) {
+bool is_efs_encrypted(const Structures& slots) {
+  constexpr std::uint8_t kEncryptedBit = 0x01;
+  const auto marks_it = [](const Field& field) {
+    return field.name == "DIR_NTRes" && (field.raw.front() & kEncryptedBit) != 0;
+  };
+  return std::ranges::any_of(slots, [&](const Structure& slot) { return std::ranges::any_of(slot.fields, marks_it); });
+}
+
+void add_file_facts(Table& table, const Printer& printer, const FileFacts& facts) {
+  const Identity& identity = facts.identity;
+  if (!identity.mime.empty() || identity.contradicts_name) {
+    table.add({"content", fmt::format("{}{}", identity.mime.empty() ? "unknown" : identity.mime,
+                                      identity.contradicts_name ? ", which is not what its name says" : "")});
+  }
+  if (!identity.device.empty()) table.add({"device", identity.device});
+  if (const auto taken = printer.in_zone(identity.taken)) table.add({facts.time_word(), iso8601(*taken)});
+  if (!facts.trashed) return;
+  const Trashed& trashed = *facts.trashed;
+  const auto time = printer.in_zone(trashed.time);
+  table.add({trashed.is_record ? "record of" : "original path", trashed.original_path});
+  table.add({"trashed", time ? iso8601(*time) : "not set, or invalid"});
+  if (!trashed.is_record)
+    table.add({"according to", trashed.record + (trashed.record_is_deleted ? "  (deleted)" : "")});
+}
+
+void print_facts(Session& session, const Entry& entry, const FileFacts& file_facts, bool is_encrypted) {
   session.out.text().untrusted(entry.path + (entry.deleted ? "  (deleted)" : ""), style::kTitle) << "\n\n";
   const auto time = [&](const std::optional<Timestamp>& stamp) {
     return stamp ? iso8601(*session.out.in_zone(stamp)) : "not set, or invalid";
@@ -24,6 +52,12 @@ void print_facts(Session& session, const Entry& entry) {
     facts.add({"modified", time(entry.modified)});
     facts.add({"accessed", time(entry.accessed)});
   }
+  if (is_encrypted) {
+    facts.add({"encrypted", entry.kind == EntryKind::dir
+                                ? "Windows encrypts new files in it with EFS"
+                                : "with Windows' EFS; its content can't be read without the owner's key"});
+  }
+  add_file_facts(facts, session.out, file_facts);
   facts.print(session.out.text());
   if (!entry.is_root()) session.out.text() << '\n';
 }
@@ -33,8 +67,15 @@ void run_stat(Session& session) {
   const Volume& volume = session.evidence.volume();
   if (entry.needs_code_page || display_width(entry.short_name) != entry.short_name.size())
     session.messages.note_code_page(volume.code_page());
-  session.out.wants_json() ? write_entry(session.out, entry) : print_facts(session, entry);
-  print_structures(session.out, volume.annotate(entry));
+  const Structures slots = volume.annotate(entry);
+  Identifier files{volume, {.few_files = true}};
+  const FileFacts facts{files.identify(entry), Trash{files}.find(entry)};
+  if (session.out.wants_json()) {
+    write_entry(session.out, entry, facts);
+  } else {
+    print_facts(session, entry, facts, is_efs_encrypted(slots));
+  }
+  print_structures(session.out, slots);
   if (entry.deleted) {
     if (!session.out.wants_json())
       session.out.text() << "\nThe entry is deleted; chain works out where its content lay.\n";

@@ -1,6 +1,7 @@
 #include "commands/commands.hpp"
 #include "output/records.hpp"
 #include "output/timelines.hpp"
+#include "session/identification.hpp"
 #include "session/recovery_run.hpp"
 
 namespace fatinspect::app {
@@ -12,20 +13,32 @@ std::unique_ptr<TimelineWriter> chosen_writer(Session& session) {
   const auto format = session.arguments.text(kFormat);
   if (format == "body") return make_bodyfile(session.out, session.messages, session.evidence.volume());
   if (format == "dfxml") return make_dfxml(session.out, session.messages, session.evidence.volume());
-  if (format == "csv") return make_csv(session.out);
+  if (format == "csv") return make_csv(session.out, session.arguments.has(option::kIdentify));
   return make_event_list(session.out);
 }
 
 void run_timeline(Session& session) {
   const Arguments& arguments = session.arguments;
   arguments.allow_one_of({kFormat, option::kJson});
+  if (arguments.has(option::kIdentify) && arguments.text(kFormat) == "dfxml")
+    throw usage_error("DFXML has no place for the times that --identify adds; use text, body, csv or --json");
   Filters filters{session};
   const Entry top = session.evidence.entry_or_root();
   const auto writer = session.out.wants_json() ? nullptr : chosen_writer(session);
+  std::optional<Identification> identification;
+  if (arguments.has(option::kIdentify)) identification.emplace(session, filters.identifier(session.evidence.volume()));
   const auto visit = [&](const Entry& entry) {
-    if (!filters.accepts(entry)) return true;
+    if (entry.dot || !filters.accepts(entry)) return true;
     if (entry.needs_code_page) session.messages.note_code_page(session.evidence.volume().code_page());
-    if (!entry.dot) writer ? writer->add(entry) : write_entry(session.out, entry);
+    if (writer && identification) {
+      writer->add_identified(entry, identification->facts_of(entry));
+    } else if (writer) {
+      writer->add(entry);
+    } else if (identification) {
+      write_entry(session.out, entry, identification->facts_of(entry));
+    } else {
+      write_entry(session.out, entry);
+    }
     return true;
   };
   if (!top.is_root()) visit(top);
@@ -39,6 +52,7 @@ void run_timeline(Session& session) {
                                    visit);
   }
   if (writer) writer->finish();
+  if (identification) identification->sum_up();
   filters.sum_up();
 }
 
@@ -48,9 +62,10 @@ Command timeline_command() {
   return {.name = "timeline",
           .summary = "The times of all entries, deleted ones too, as text, a bodyfile, CSV or DFXML",
           .operands = Operands::image_and_path,
-          .options = with_filters({kFormat, option::kOrphans, option::kEntry}),
+          .options = with_filters({kFormat, option::kIdentify, option::kOrphans, option::kEntry}),
           .examples = {{"disk.img --format body --tz Europe/Berlin | mactime -d", "Through The Sleuth Kit's mactime"},
-                       {"disk.img --format csv > files.csv", "For a spreadsheet"}},
+                       {"disk.img --format csv > files.csv", "For a spreadsheet"},
+                       {"disk.img --identify", "Also when photos were taken, and files were trashed"}},
           .run = run_timeline};
 }
 

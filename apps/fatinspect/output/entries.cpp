@@ -1,5 +1,8 @@
+#include <fmt/format.h>
+
 #include "fatinspect/allocation.hpp"
 #include "fatinspect/text.hpp"
+#include "output/file_facts.hpp"
 #include "output/records.hpp"
 #include "output/table.hpp"
 
@@ -11,8 +14,10 @@ std::string attribute_letters(const Entry& entry) {
           letter(attribute::kHidden, 'h'), letter(attribute::kSystem, 's'), letter(attribute::kArchive, 'a')};
 }
 
-void write_entry(Printer& printer, const Entry& entry) {
-  printer.record("entry")
+namespace {
+
+JsonObject start_entry(Printer& printer, const Entry& entry) {
+  return printer.record("entry")
       .add("id", entry.id)
       .add("path", entry.path)
       .add("name", entry.name)
@@ -27,8 +32,42 @@ void write_entry(Printer& printer, const Entry& entry) {
       .add("orphan", entry.orphan)
       .add("created", printer.in_zone(entry.created))
       .add("modified", printer.in_zone(entry.modified))
-      .add("accessed", printer.in_zone(entry.accessed))
+      .add("accessed", printer.in_zone(entry.accessed));
+}
+
+}  // namespace
+
+void write_entry(Printer& printer, const Entry& entry) { start_entry(printer, entry).end(); }
+
+void write_entry(Printer& printer, const Entry& entry, const FileFacts& facts) {
+  const Trashed trashed = facts.trashed.value_or(Trashed{});
+  start_entry(printer, entry)
+      .add_text("mime", facts.identity.mime)
+      .add("mismatch", facts.identity.contradicts_name)
+      .add("taken", printer.in_zone(facts.identity.taken))
+      .add_text("device", facts.identity.device)
+      .add_text("original_path", trashed.original_path)
+      .add("trashed", printer.in_zone(trashed.time))
+      .add_text("trash_record", trashed.record)
       .end();
+}
+
+std::string describe_facts(const Printer& printer, const FileFacts& facts) {
+  const Identity& identity = facts.identity;
+  std::vector<std::string> parts;
+  if (!identity.mime.empty()) parts.push_back(identity.mime);
+  if (identity.contradicts_name) parts.emplace_back("not what its name says");
+  if (!identity.device.empty()) parts.push_back(identity.device);
+  if (const auto taken = printer.in_zone(identity.taken))
+    parts.push_back(fmt::format("{} {}", facts.time_word(), iso8601(*taken)));
+  if (facts.trashed) {
+    const auto time = printer.in_zone(facts.trashed->time);
+    const std::string when = time ? ' ' + iso8601(*time) : "";
+    const std::string& path = facts.trashed->original_path;
+    parts.push_back(facts.trashed->is_record ? fmt::format("the record of {}, trashed{}", path, when)
+                                             : fmt::format("trashed{} from {}", when, path));
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 void print_runs(Printer& printer, const Volume& volume, const Runs& runs) {

@@ -22,8 +22,37 @@ class Bodyfile final : public TimelineWriter {
       : printer_(printer), messages_(messages), sleuth_kit_(volume) {}
 
   void add(const Entry& entry) override {
+    put_line(entry, entry.path, {.accessed = entry.accessed, .modified = entry.modified, .created = entry.created});
+  }
+
+  /// A line has room for four times only, so each further one gets a line of its own.
+  void add_identified(const Entry& entry, const FileFacts& facts) override {
+    add(entry);
+    if (facts.identity.taken)
+      put_line(entry, fmt::format("{} ({})", entry.path, facts.time_word()), {.created = facts.identity.taken});
+    if (facts.trashed && facts.trashed->time) {
+      put_line(entry, fmt::format("{} (trashed from {})", entry.path, facts.trashed->original_path),
+               {.changed = facts.trashed->time});
+    }
+  }
+
+  void finish() override {
+    if (has_assumed_utc_ && !printer_.zone().is_set())
+      messages_.say(LogLevel::note,
+                    "times stored without a zone are taken as UTC; --tz names the zone of the clock that wrote them");
+  }
+
+ private:
+  struct Times {
+    std::optional<Timestamp> accessed;
+    std::optional<Timestamp> modified;
+    std::optional<Timestamp> changed;
+    std::optional<Timestamp> created;
+  };
+
+  void put_line(const Entry& entry, std::string_view name, const Times& times) {
     Output& out = printer_.raw() << "0|";
-    for (std::string_view rest = entry.path; !rest.empty();) {
+    for (std::string_view rest = name; !rest.empty();) {
       const auto special = static_cast<std::size_t>(
           std::ranges::find_if(rest, [](char each) { return each == '%' || each == '|'; }) - rest.begin());
       out.untrusted(rest.substr(0, special));
@@ -39,21 +68,14 @@ class Bodyfile final : public TimelineWriter {
           << ((entry.attributes & attribute::kHidden) != 0 ? '-' : 'w') << 'x';
     }
     (out << "|0|0|").number(sleuth_kit_.size(entry));
-    for (const auto* time : {&entry.accessed, &entry.modified, &kNone, &entry.created}) {
+    for (const auto* time : {&times.accessed, &times.modified, &times.changed, &times.created}) {
       has_assumed_utc_ = has_assumed_utc_ || (*time && !(*time)->utc_offset_minutes);
-      (out << '|').number(*time ? static_cast<std::uint64_t>(seconds_of(printer_.zone(), **time)) : 0);
+      // The format has no times before 1970, and 0 stands for none.
+      const std::int64_t seconds = *time ? seconds_of(printer_.zone(), **time) : 0;
+      (out << '|').number(static_cast<std::uint64_t>(std::max<std::int64_t>(0, seconds)));
     }
     out << '\n';
   }
-
-  void finish() override {
-    if (has_assumed_utc_ && !printer_.zone().is_set())
-      messages_.say(LogLevel::note,
-                    "times stored without a zone are taken as UTC; --tz names the zone of the clock that wrote them");
-  }
-
- private:
-  static constexpr std::optional<Timestamp> kNone{};
 
   Printer& printer_;
   Messages& messages_;
@@ -64,12 +86,27 @@ class Bodyfile final : public TimelineWriter {
 class Csv final : public TimelineWriter {
  public:
   // Without the byte-order mark, Excel would read the file in the system's code page.
-  explicit Csv(Printer& printer) : printer_(printer), out_(printer.raw()) {
+  Csv(Printer& printer, bool identifies) : printer_(printer), out_(printer.raw()) {
     out_ << "\uFEFFpath,name,short_name,kind,deleted,size,id,first_cluster,attributes,created,created_zone,modified,"
-            "modified_zone,accessed,accessed_zone,image\r\n";
+            "modified_zone,accessed,accessed_zone,image";
+    if (identifies) out_ << ",mime,mismatch,device,taken,taken_zone,trashed,trashed_zone,original_path";
+    out_ << "\r\n";
   }
 
-  void add(const Entry& entry) override {
+  void add(const Entry& entry) override { put_entry(entry) << "\r\n"; }
+
+  void add_identified(const Entry& entry, const FileFacts& facts) override {
+    const Trashed trashed = facts.trashed.value_or(Trashed{});
+    put_entry(entry) << ',';
+    put_text(facts.identity.mime) << (facts.identity.contradicts_name ? ",true," : ",false,");
+    put_text(facts.identity.device) << ',';
+    put_time(printer_.in_zone(facts.identity.taken));
+    put_time(printer_.in_zone(trashed.time));
+    put_text(trashed.original_path) << "\r\n";
+  }
+
+ private:
+  Output& put_entry(const Entry& entry) {
     for (const std::string* text : {&entry.path, &entry.name, &entry.short_name}) put_text(*text) << ',';
     out_ << name_of(entry.kind) << (entry.deleted ? ",true," : ",false,");
     for (const std::uint64_t number : {entry.size, entry.id.offset, std::uint64_t{entry.first_cluster.number}})
@@ -78,10 +115,9 @@ class Csv final : public TimelineWriter {
     std::erase(letters, '-');
     out_ << letters << ',';
     for (const auto& stored : {entry.created, entry.modified, entry.accessed}) put_time(printer_.in_zone(stored));
-    put_text(printer_.image_name()) << "\r\n";
+    return put_text(printer_.image_name());
   }
 
- private:
   /// A spreadsheet runs a cell that starts like a formula, quoted or not; an apostrophe keeps it text.
   Output& put_text(std::string_view text) {
     const std::string shown = printable(text);
@@ -117,9 +153,18 @@ class EventList final : public TimelineWriter {
     names_.emplace_back(&folder->second, entry.path.substr(slash) + mark + (entry.deleted ? "  (deleted)" : ""));
     for (const auto& [time, what] :
          {std::pair{entry.created, "created"}, {entry.modified, "modified"}, {entry.accessed, "accessed"}}) {
-      if (time)
-        events_.push_back({seconds_of(printer_.zone(), *time), *printer_.in_zone(time), what, names_.size() - 1});
+      add_event(time, what);
     }
+  }
+
+  void add_identified(const Entry& entry, const FileFacts& facts) override {
+    add(entry);
+    add_event(facts.identity.taken, facts.time_word());
+    if (!facts.trashed) return;
+    const auto [folder, name] = names_.back();
+    names_.emplace_back(folder, fmt::format("{}  ({} {})", name, facts.trashed->is_record ? "the record of" : "from",
+                                            facts.trashed->original_path));
+    add_event(facts.trashed->time, "trashed");
   }
 
   void finish() override {
@@ -140,6 +185,11 @@ class EventList final : public TimelineWriter {
     std::size_t name;
   };
 
+  /// Of the name that was added last.
+  void add_event(const std::optional<Timestamp>& time, const char* what) {
+    if (time) events_.push_back({seconds_of(printer_.zone(), *time), *printer_.in_zone(time), what, names_.size() - 1});
+  }
+
   Printer& printer_;
   std::map<std::uint64_t, std::string> folders_;
   std::vector<std::pair<const std::string*, std::string>> names_;
@@ -152,6 +202,8 @@ std::unique_ptr<TimelineWriter> make_event_list(Printer& printer) { return std::
 std::unique_ptr<TimelineWriter> make_bodyfile(Printer& printer, Messages& messages, const Volume& volume) {
   return std::make_unique<Bodyfile>(printer, messages, volume);
 }
-std::unique_ptr<TimelineWriter> make_csv(Printer& printer) { return std::make_unique<Csv>(printer); }
+std::unique_ptr<TimelineWriter> make_csv(Printer& printer, bool identifies) {
+  return std::make_unique<Csv>(printer, identifies);
+}
 
 }  // namespace fatinspect::app

@@ -22,10 +22,9 @@ constexpr Option kAfter{"--after", 0, "DATE",
 constexpr Option kBefore{"--before", 0, "DATE", "Only times before DATE starts: --before 2024-03 ends with February"};
 constexpr Option kWhichTime{"--time", 0, "WHICH", "The time that --after and --before test (default: modified)",
                             "modified|created|accessed|any|taken"};
-constexpr Option kMismatch{"--mismatch", 0, "", "Only files whose content contradicts their extension"};
 
 constexpr std::array kFilterOptions{option::kName, kTypeFilter, kMinSize,   kMaxSize,
-                                    kAfter,        kBefore,     kWhichTime, kMismatch};
+                                    kAfter,        kBefore,     kWhichTime, option::kMismatch};
 
 struct CategoryName {
   std::string_view name;
@@ -74,7 +73,7 @@ std::vector<Option> with_filters(std::vector<Option> own) {
 Filters::Filters(Session& session)
     : session_(session),
       patterns_(session.arguments.texts(option::kName)),
-      wants_mismatch_(session.arguments.has(kMismatch)),
+      wants_mismatch_(session.arguments.has(option::kMismatch)),
       time_name_(session.arguments.text(kWhichTime).value_or("modified")) {
   std::vector<std::string> words;
   for (const Option& option : kFilterOptions) {
@@ -160,7 +159,7 @@ bool Filters::passes(const Entry& entry, bool is_nameless, const Identify& ident
   const bool has_period = after_ || before_;
   const bool needs_time_inside = has_period && (is_nameless || time_name_ == "taken");
   if (has_period && !needs_time_inside && !is_any_in_period(chosen_times(entry))) return false;
-  if (needs_time_inside || wants_mismatch_ || !categories_.empty() || !mime_patterns_.empty()) {
+  if (needs_time_inside || tests_content()) {
     const Identity identity = identify();
     if ((wants_mismatch_ && !identity.contradicts_name) || !has_wanted_type(identity)) return false;
     if (needs_time_inside && !is_any_in_period({identity.taken})) return false;

@@ -10,6 +10,7 @@ namespace fatinspect::app {
 
 namespace option {
 inline constexpr Option kName{"--name", 0, "PATTERN", "Only names that match, with * and ?, in any case", "", true};
+inline constexpr Option kMismatch{"--mismatch", 0, "", "Only files whose content contradicts their extension"};
 }  // namespace option
 
 /// A command's own options, and then the filters.
@@ -23,6 +24,9 @@ class Filters {
   explicit Filters(Session& session);
 
   [[nodiscard]] bool is_set() const { return !given_.empty(); }
+  [[nodiscard]] bool tests_content() const {
+    return wants_mismatch_ || !categories_.empty() || !mime_patterns_.empty() || time_name_ == "taken";
+  }
   /// The filters as they were typed: "--type image --after 2024".
   [[nodiscard]] const std::string& as_given() const { return given_; }
 

@@ -27,6 +27,7 @@ class Identifier {
   [[nodiscard]] const Volume& volume() const;
 
   /// The bytes that a file still has: none if it is overwritten, and those of the live entry if it has moved.
+  /// Where they are only a guess, its `doubt` says so.
   [[nodiscard]] Content content(const Entry& entry);
 
   /// Empty for what is no file, and for a deleted file whose clusters hold, or may well hold, another file's bytes.

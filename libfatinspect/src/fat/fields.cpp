@@ -28,7 +28,11 @@ std::string describe_attributes(std::uint64_t value) {
   return name_bits(value, {"read-only", "hidden", "system", "label", "directory", "archive"});
 }
 
-std::string describe_case(std::uint64_t value) { return name_bits(value, {"", "", "", "base name", "extension"}); }
+std::string describe_case(std::uint64_t value) {
+  constexpr std::uint64_t kEncryptedBit = 0x01;
+  const std::string letters = "in lower case: " + name_bits(value, {"", "", "", "base name", "extension"});
+  return (value & kEncryptedBit) != 0 ? "encrypted with EFS; " + letters : letters;
+}
 
 std::string describe_order(std::uint64_t value) {
   if (value == kDeletedMark) return "deleted; the part's number is lost";

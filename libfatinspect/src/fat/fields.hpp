@@ -74,7 +74,7 @@ inline constexpr std::uint32_t kUnknownHint = 0xFFFFFFFF;
 
 inline constexpr FieldSpec kName{"DIR_Name", 0, 11, text, "short name: 8 + 3 characters"};
 inline constexpr FieldSpec kAttr{"DIR_Attr", 11, 1, hex, "attributes", describe_attributes};
-inline constexpr FieldSpec kNtRes{"DIR_NTRes", 12, 1, hex, "in lower case", describe_case};
+inline constexpr FieldSpec kNtRes{"DIR_NTRes", 12, 1, hex, "", describe_case};
 inline constexpr FieldSpec kCrtTimeTenth{"DIR_CrtTimeTenth", 13, 1, number, "created, in 10 ms", describe_centiseconds};
 inline constexpr FieldSpec kCrtTime{"DIR_CrtTime", 14, 2, hex, "created at", describe_dos_time};
 inline constexpr FieldSpec kCrtDate{"DIR_CrtDate", 16, 2, hex, "created on", describe_dos_date};

@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "content/identify.hpp"
 #include "recovery/solved_file.hpp"
 
 namespace fatinspect {
@@ -31,15 +32,18 @@ class Identifier::Impl {
     const Judged* judged = find_judged(entry);
     if (judged == nullptr || judged->verdict == Verdict::overwritten) return {};
     if (judged->verdict == Verdict::moved) return {content_of_live(judged->new_entry)};
-    return {judged->content, judged->verdict != Verdict::verified && judged->verdict != Verdict::probable};
+    Remains remains{judged->content, judged->verdict != Verdict::verified && judged->verdict != Verdict::probable};
+    if (remains.is_guess) remains.content.doubt = "the file is deleted, and its clusters are a guess";
+    return remains;
   }
 
   [[nodiscard]] const Identity& identity_of(const Entry& entry) {
     if (last_asked_ == entry.id) return last_answer_;
     const Remains remains = remains_of(entry);
     last_answer_ = fatinspect::identify(volume_.image(), remains.content, entry.name);
-    // A later file, whose entry is gone too, explains this far better than a disguise does.
-    if (remains.is_guess && last_answer_.contradicts_name) last_answer_ = {};
+    // Unless the name bears a guess out, the bytes may well be those of a later file whose entry is gone too.
+    if (remains.is_guess && (last_answer_.contradicts_name || !content::promises_content(entry.name)))
+      last_answer_ = {};
     last_asked_ = entry.id;
     return last_answer_;
   }
