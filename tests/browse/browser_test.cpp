@@ -1,43 +1,12 @@
-#include "browse/browser.hpp"
-
-#include <gmock/gmock.h>
-
-#include <fstream>
-#include <random>
-
-#include "fatinspect/text.hpp"
+#include "browsing.hpp"
 
 namespace fatinspect::app::browse {
 namespace {
-
-using testing::HasSubstr;
-using testing::Not;
-namespace fs = std::filesystem;
 
 constexpr Offset kBootSector = 32768;
 constexpr Offset kFirstFat = 33280;
 constexpr Offset kRoot = 50688;
 constexpr Offset kCluster2 = 67072;
-
-struct Browsing {
-  explicit Browsing(std::string_view name = "sample.img")
-      : disk(open_image(fs::path{FATINSPECT_SOURCE_DIR} / "testdata" / name)),
-        layout(disk),
-        browser(disk, layout, {.title = "x"}) {}
-
-  void press(Key pressed, int times = 1) {
-    for (int each = 0; each < times; ++each) EXPECT_TRUE(browser.press(pressed));
-  }
-  void type(std::string_view text) {
-    while (!text.empty()) press(take_character(text));
-  }
-  [[nodiscard]] Offset cursor() const { return browser.state().cursor; }
-  [[nodiscard]] std::string screen() const { return draw(browser).text(); }
-
-  Disk disk;
-  Layout layout;
-  Browser browser;
-};
 
 TEST(Browser, EnterFollowsPointersAndBackspaceReturns) {
   Browsing at;
@@ -109,12 +78,13 @@ TEST(Browser, FindsForwardsAndBackwards) {
 }
 
 TEST(Browser, SavesLiveAndDeletedFiles) {
-  const fs::path folder = fs::temp_directory_path() / ("fatinspect-browse-" + std::to_string(std::random_device{}()));
+  const ScratchFolder scratch;
+  const fs::path& folder = scratch.path();
   Browsing at;
   at.type("s");
   EXPECT_THAT(at.screen(), HasSubstr("select a file"));
   at.type("gc 2\ns\x15~other\n");
-  EXPECT_EQ(at.browser.state().status, "give the folder without ~");
+  EXPECT_EQ(at.browser.state().status, "give the path without ~");
   at.type("s\x15" + to_utf8(folder) + '\n');
   std::string line;
   std::getline(std::ifstream{folder / "README.TXT"}, line);
@@ -122,7 +92,6 @@ TEST(Browser, SavesLiveAndDeletedFiles) {
   at.type("g/Photos/Harbour at dawn.jpg\ns\n");
   EXPECT_THAT(at.browser.state().status, testing::StartsWith("probable, saved"));
   EXPECT_EQ(fs::file_size(folder / "Photos" / "Harbour at dawn.jpg"), 8701U);
-  fs::remove_all(folder);
 }
 
 TEST(Browser, TheMapLeadsToClusters) {
@@ -137,7 +106,7 @@ TEST(Browser, TheTreeMarksDeletedFilesAndLinesUpWideNames) {
   EXPECT_THAT(screen, HasSubstr("✗ ?ecret.txt"));
   const std::size_t wide = screen.find("会议记录");
   const std::size_t start = screen.rfind('\n', wide) + 1;
-  EXPECT_EQ(display_width(screen.substr(start, screen.find("│", wide) - start)), at.browser.state().panes.tree_columns);
+  EXPECT_EQ(display_width(screen.substr(start, screen.find("│", wide) - start)), at.browser.state().panes.tree.columns);
   at.type("jh");
   EXPECT_THAT(at.screen(), Not(HasSubstr("README")));
 }
@@ -148,14 +117,16 @@ TEST(Browser, TextIsCutBetweenCharactersAndHoldsNoControls) {
 }
 
 TEST(Browser, NoKeysAtAnySizeDrawOutsideTheScreen) {
-  const std::u32string keys =
-      std::u32string{U"hjkllG\n\n\n\t\x7F\x1B?mg/n1c"} + key::kPageDown + key::kPageUp + key::kHome;
+  const std::u32string keys = std::u32string{U"hjkllG\n\n\n\t\x7F\x1B?mg/n1cttffvvpix#oOFr"} + key::kPageDown +
+                              key::kPageUp + key::kHome + key::kClick + key::kClick + key::kClick + key::kRightClick +
+                              key::kWheelUp + key::kWheelDown;
   std::mt19937 random{1};
   for (const std::string_view name : {"sample.img", "fat32.img", "exfat.img"}) {
     Browsing at{name};
-    for (int turn = 0; turn < 400; ++turn) {
-      if (turn % 40 == 0) at.browser.resize({random() % 150, random() % 50});
-      at.press(keys[random() % keys.size()]);
+    for (int turn = 0; turn < 240; ++turn) {
+      if (turn % 20 == 0) at.browser.resize({random() % 290, random() % 45});
+      const ScreenSize size = at.state().panes.size;
+      ASSERT_TRUE(at.browser.handle({keys[random() % keys.size()], random() % size.rows, random() % size.columns}));
       ASSERT_LT(at.cursor(), at.disk.image().size());
       const Screen screen = draw(at.browser);
       for (const auto& row : screen.rows()) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "browse/pages.hpp"
+
 namespace fatinspect::app::browse {
 namespace {
 
@@ -19,114 +21,212 @@ Key from_vi(Key pressed) {
   }
 }
 
-/// Where a key leads among `count` cells that are shown in rows.
-std::uint64_t step(Key pressed, std::uint64_t at, std::uint64_t count, std::uint64_t row, std::uint64_t rows) {
-  switch (pressed) {
-    case key::kLeft: return at == 0 ? at : at - 1;
-    case key::kRight: return std::min(at + 1, count - 1);
-    case key::kUp: return at < row ? at : at - row;
-    case key::kDown: return std::min(at + row, count - 1);
-    case key::kPageUp: return at < row * rows ? at % row : at - row * rows;
-    case key::kPageDown: return std::min(at + row * rows, count - 1);
-    case key::kHome: return 0;
-    case key::kEnd: return count - 1;
-    default: return at;
-  }
+bool moves(Key pressed) { return pressed >= key::kUp && pressed <= key::kEnd; }
+
+/// After the last column comes the order on disk.
+std::optional<Column> column_after(std::optional<Column> column) {
+  if (!column) return Column::name;
+  if (column == Column::verdict) return {};
+  return static_cast<Column>(static_cast<int>(*column) + 1);
 }
 
 }  // namespace
 
-Panes::Panes(ScreenSize screen, std::uint64_t image_size)
-    : size{std::max<std::size_t>(screen.columns, 60), std::max<std::size_t>(screen.rows, 12)},
-      body_rows(size.rows - kInspectorRows - 3),
-      address_digits(std::max<std::size_t>(8, fmt::format("{:X}", image_size).size())),
-      row_bytes(size.columns >= address_digits + 92 ? 16 : 8),
-      tree_columns(std::min<std::size_t>(size.columns - (address_digits + 4 * row_bytes + 6), 60)) {}
+std::optional<Extent> Browser::Window::selection() const {
+  if (!anchor) return {};
+  const auto [first, last] = std::minmax(*anchor, position);
+  return Extent{first, last - first + 1};
+}
 
 Browser::Browser(const Disk& disk, const Layout& layout, Options options)
-    : disk_(disk),
-      layout_(layout),
-      options_(std::move(options)),
-      state_{.tree = Tree{disk, layout}, .panes = Panes{{}, disk.image().size()}},
-      inspector_(disk.image(), layout) {
-  if (options_.start) {
-    state_.tree.select(*options_.start, 0);
-    state_.tree.open();
-  }
-  state_.cursor = state_.top = std::min(state_.tree.selected().offset, disk.image().size() - 1);
-  scroll();
+    : options_(std::move(options)),
+      catalogue_(disk, layout, options_.keep_going),
+      saver_(catalogue_, options_.title, options_.zone),
+      state_{.tree = Tree{catalogue_},
+             .table = DirectoryTable{catalogue_, options_.zone},
+             .panes = Panes{{}, disk.image().size()},
+             .marks = options_.marks} {
+  attempt([&] {
+    if (options_.start) {
+      state_.tree.select([&](const Node& node) { return node.depth == 0 && node.offset == options_.start; });
+      state_.tree.open();
+    }
+    point_at(state_.tree.selected());
+  });
+  settle();
+}
+
+const Image& Browser::source() const {
+  if (state_.window.file) return state_.window.file->bytes;
+  return disk().image();
+}
+
+const Node* Browser::selected_node() const {
+  if (state_.focus == Focus::tree) return &state_.tree.selected();
+  return state_.focus == Focus::table ? state_.table.selected() : nullptr;
 }
 
 void Browser::resize(ScreenSize size) {
-  state_.panes = Panes{size, disk_.image().size()};
-  if (state_.focus == Focus::map) show_map();
-  scroll();
+  const Panes panes{size, disk().image().size()};
+  if (panes.size.columns == state_.panes.size.columns && panes.size.rows == state_.panes.size.rows) return;
+  state_.panes = panes;
+  if (state_.focus == Focus::map) attempt([&] { show_map(); });
+  if (state_.focus == Focus::page) state_.page.lay_out(panes);
+  settle();
 }
 
-bool Browser::press(Key pressed) {
-  state_.status.clear();
+void Browser::attempt(const std::function<void()>& work) {
   try {
-    if (state_.question != Question::none) {
-      type(pressed);
-    } else if (state_.focus == Focus::help) {
-      state_.focus = beneath_;
-    } else if (pressed == 'q') {
-      return false;
-    } else if (state_.focus == Focus::map) {
-      press_in_map(from_vi(pressed));
-    } else {
-      command(from_vi(pressed));
-    }
+    work();
   } catch (const Error& error) {
     state_.status = error.what();
+  } catch (const Stopped&) {
+    state_.status = "stopped";
   }
-  scroll();
+}
+
+bool Browser::handle(const Input& input) {
+  const bool is_asking = state_.question != Question::none;
+  if (input.key == 'q' && !is_asking && state_.focus != Focus::page) return false;
+  state_.status.clear();
+  attempt([&] {
+    if (is_asking) {
+      type(input.key);
+    } else if (input.is_mouse()) {
+      use_mouse(input);
+    } else if (state_.focus == Focus::page || state_.focus == Focus::map) {
+      press_in(state_.focus, from_vi(input.key));
+    } else {
+      command(from_vi(input.key));
+    }
+  });
+  settle();
   return true;
 }
 
 void Browser::command(Key pressed) {
   switch (pressed) {
-    case key::kTab: state_.focus = state_.focus == Focus::tree ? Focus::bytes : Focus::tree; return;
-    case key::kEscape: state_.focus = Focus::tree; return;
-    case key::kBackspace: return go_back();
-    case '?': beneath_ = std::exchange(state_.focus, Focus::help); return;
+    case key::kTab: state_.focus = state_.focus == Focus::bytes ? Focus::tree : Focus::bytes; return;
+    case key::kEscape: return escape();
+    case key::kBackspace:
+      if (state_.focus == Focus::table && state_.table.trail().size() > 1) return press_in_table(key::kLeft);
+      return go_back();
+    case '?': return show_page(help_page());
     case 'm':
       show_map();
       beneath_ = std::exchange(state_.focus, Focus::map);
       return;
+    case 't': return show_table();
+    case 'f': return show_fields();
+    case 'v': return show_file();
+    case 'i': {
+      const Node node = current_file();
+      return show_page(facts_page(catalogue_, node, catalogue_.file_of(node), options_.zone));
+    }
+    case 'p': {
+      const Node node = current_file();
+      return show_page(text_page(catalogue_, node, file_with_bytes(node)));
+    }
+    case 'r': search(); return show_page(search_page(*catalogue_.lost()));
+    case 'x':
+      state_.window.anchor = state_.window.anchor ? std::nullopt : std::optional{state_.window.position};
+      state_.focus = Focus::bytes;
+      return;
+    case '#': return show_page(hash_page(catalogue_, selection_or_file()));
     case ':':
     case 'g': return ask(Question::go_to);
     case '/': return ask(Question::find);
     case 's': return ask(Question::save);
+    case 'S': return ask(Question::save_all);
+    case 'b': return start_mark();
+    case 'B': return show_marks();
     case 'n':
     case 'N': return find(pressed == 'n');
-    default: return state_.focus == Focus::tree ? press_in_tree(pressed) : press_in_bytes(pressed);
+    default: return press_in(state_.focus, pressed);
   }
+}
+
+void Browser::press_in(Focus pane, Key pressed) {
+  switch (pane) {
+    case Focus::tree: return press_in_tree(pressed);
+    case Focus::table: return press_in_table(pressed);
+    case Focus::fields: return press_in_fields(pressed);
+    case Focus::map: return press_in_map(pressed);
+    case Focus::page: return press_in_page(pressed);
+    case Focus::bytes: break;
+  }
+  if (pressed == key::kEnter) return follow();
+  Window& window = state_.window;
+  window.position = step(pressed, window.position, source().size(), state_.panes.row_bytes, state_.panes.bytes.rows);
 }
 
 void Browser::press_in_tree(Key pressed) {
   Tree& tree = state_.tree;
-  const bool opens = tree.selected().can_open() && !tree.selected().is_open;
-  if ((pressed == key::kEnter || pressed == key::kRight) && opens) return tree.open();
-  if (pressed == key::kEnter) return jump(tree.selected().offset);
-  if (pressed < key::kUp) return;
+  const Node& node = tree.selected();
+  if ((pressed == key::kEnter || pressed == key::kRight) && node.can_open() && !node.is_open) {
+    if (node.kind == Node::Kind::folder) search();
+    const std::size_t before = tree.nodes().size();
+    tree.open();
+    if (tree.nodes().size() == before) state_.status = "there is nothing in it";
+    return;
+  }
+  if (pressed == key::kEnter && node.kind == Node::Kind::folder) return show_table();
+  if (pressed == key::kEnter) {
+    catalogue_.remember(node);
+    return jump(node.offset);
+  }
+  if (!moves(pressed)) return;
   if (pressed == key::kLeft) {
     tree.close();
   } else {
     tree.move_to(step(pressed, tree.index(), tree.nodes().size(), 1, state_.panes.body_rows));
   }
-  if (tree.selected().offset >= disk_.image().size()) throw Error("this lies beyond the end of the image");
-  state_.cursor = state_.top = tree.selected().offset;
+  table_follows_tree_ = true;
+  point_at(tree.selected());
 }
 
-void Browser::press_in_bytes(Key pressed) {
-  if (pressed != key::kEnter) {
-    state_.cursor = step(pressed, state_.cursor, disk_.image().size(), state_.panes.row_bytes, state_.panes.body_rows);
-  } else if (const auto found = inspector_.pointer_at(state_.cursor)) {
-    jump(found->offset);
-  } else {
-    state_.status = "nothing here points anywhere";
+void Browser::press_in_table(Key pressed) {
+  DirectoryTable& table = state_.table;
+  const Node* const node = table.selected();
+  std::vector<Node> trail = table.trail();
+  const bool opens = pressed == key::kEnter || pressed == key::kRight;
+  if (pressed == 'F') return ask(Question::filter);
+  if (pressed == 'o') {
+    table.sort(column_after(table.sorted_by()), false);
+  } else if (pressed == 'O') {
+    table.sort(table.sorted_by(), !table.is_descending());
+  } else if (pressed == key::kLeft) {
+    if (trail.size() < 2) return;
+    const Node left = trail.back();
+    trail.pop_back();
+    table.show(std::move(trail));
+    table.select(left);
+  } else if (opens && node != nullptr && node->can_open()) {
+    trail.push_back(*node);
+    if (trail.back().kind == Node::Kind::folder) search();
+    table.show(std::move(trail));
+  } else if (opens && node != nullptr) {
+    catalogue_.remember(*node);
+    return jump(node->offset);
+  } else if (moves(pressed)) {
+    table.move_to(step(pressed, table.index(), table.size(), 1, state_.panes.table.rows - 1));
   }
+  if (const Node* now = table.selected()) point_at(*now);
+}
+
+void Browser::press_in_fields(Key pressed) {
+  if (pressed == key::kEnter) return follow();
+  std::vector<Offset> starts;
+  for (const FieldRow& row : state_.fields) {
+    if (row.extent.length != 0 && row.extent.offset < disk().image().size()) starts.push_back(row.extent.offset);
+  }
+  if (starts.empty() || !moves(pressed) || state_.window.file) return;
+  const auto here =
+      std::ranges::find_if(state_.fields, [&](const FieldRow& row) { return row.extent.contains(state_.cursor); });
+  std::size_t index = 0;
+  if (here != state_.fields.end())
+    index = static_cast<std::size_t>(std::ranges::find(starts, here->extent.offset) - starts.begin());
+  state_.window.position = starts[step(pressed, index, starts.size(), 1, state_.panes.fields.rows)];
 }
 
 void Browser::press_in_map(Key pressed) {
@@ -138,48 +238,116 @@ void Browser::press_in_map(Key pressed) {
   if (pressed == key::kEnter) jump(map.range.offset + state_.map_cell * map.cell_bytes);
 }
 
+void Browser::press_in_page(Key pressed) {
+  Page& page = state_.page;
+  if (moves(pressed)) return page.move(pressed);
+  state_.focus = beneath_;
+  if (pressed == key::kEnter && page.selected()) jump(*page.items()[*page.selected()].target);
+}
+
+void Browser::escape() {
+  if (state_.window.anchor) {
+    state_.window.anchor.reset();
+  } else if (state_.window.file && state_.focus == Focus::bytes) {
+    go_back();
+  } else if (state_.focus == Focus::table && !state_.table.filter().empty()) {
+    state_.table.set_filter("");
+  } else {
+    state_.focus = Focus::tree;
+  }
+}
+
+void Browser::follow() {
+  // From a file's view, Enter shows the same byte on the disk.
+  if (state_.window.file) return jump(state_.cursor);
+  const auto pointer = catalogue_.pointer_at(state_.cursor);
+  if (!pointer) throw Error("nothing here points anywhere");
+  const Focus focus = state_.focus;
+  jump(pointer->offset);
+  if (focus == Focus::fields && catalogue_.structure_at(pointer->offset)) state_.focus = focus;
+}
+
+void Browser::point_at(const Node& node) {
+  if (node.kind == Node::Kind::folder) return;
+  if (node.offset >= disk().image().size()) throw Error("this lies beyond the end of the image");
+  catalogue_.remember(node);
+  const bool has_slots = node.entry && !node.entry->slots.empty();
+  state_.window = {.position = node.offset, .top = has_slots ? node.entry->slots.front() : node.offset};
+}
+
+void Browser::remember_place() { history_.push_back({state_.window, state_.focus, state_.tree.selected()}); }
+
 void Browser::jump(Offset target) {
-  if (target >= disk_.image().size())
+  if (target >= disk().image().size())
     throw Error(
-        fmt::format("offset {} is beyond the end of the image, which has {} bytes", target, disk_.image().size()));
-  history_.push_back(
-      {state_.cursor, state_.top, state_.focus, state_.tree.selected().offset, state_.tree.selected().depth});
-  if (target - state_.top >= state_.panes.row_bytes * state_.panes.body_rows) state_.top = target;
-  state_.cursor = target;
+        fmt::format("offset {} is beyond the end of the image, which has {} bytes", target, disk().image().size()));
+  remember_place();
+  Window& window = state_.window;
+  if (window.file) window = {.top = target};
+  if (target - window.top >= state_.panes.row_bytes * state_.panes.body_rows) window.top = target;
+  window.position = target;
   state_.focus = Focus::bytes;
 }
 
 void Browser::go_back() {
   if (history_.empty()) throw Error("this is where you started");
-  state_.cursor = history_.back().cursor;
-  state_.top = history_.back().top;
-  state_.focus = history_.back().focus;
-  state_.tree.select(history_.back().node, history_.back().depth);
+  const Place place = std::move(history_.back());
   history_.pop_back();
+  state_.window = place.window;
+  state_.focus = place.focus;
+  state_.tree.select([&](const Node& node) { return node.depth == place.node.depth && node.is_same_as(place.node); });
 }
 
 void Browser::show_map() {
-  const Extent image{0, disk_.image().size()};
+  const Extent image{0, disk().image().size()};
   Extent range = image;
-  std::uint64_t unit = disk_.table().sector_size;
-  for (const Volume& volume : layout_.volumes()) {
+  std::uint64_t unit = disk().table().sector_size;
+  for (const Volume& volume : catalogue_.layout().volumes()) {
     const Geometry& geometry = volume.geometry();
-    const bool is_meant = layout_.volumes().size() == 1 || geometry.extent().contains(state_.cursor);
+    const bool is_meant = catalogue_.layout().volumes().size() == 1 || geometry.extent().contains(state_.cursor);
     if (!is_meant || geometry.data_area().within(image).length == 0) continue;
     range = geometry.data_area().within(image);
     unit = geometry.cluster_bytes();
   }
-  state_.map = survey(layout_, range, (state_.panes.size.columns - 2) * state_.panes.body_rows, unit);
+  state_.map = survey(catalogue_.layout(), range, (state_.panes.size.columns - 2) * state_.panes.body_rows, unit);
   state_.map_cell = range.contains(state_.cursor) ? (state_.cursor - range.offset) / state_.map.cell_bytes : 0;
 }
 
-void Browser::scroll() {
-  const Panes& panes = state_.panes;
-  const auto keep_in_view = [&](std::uint64_t top, std::uint64_t row) {
-    return std::clamp<std::uint64_t>(top, row - std::min<std::uint64_t>(row, panes.body_rows - 1), row);
-  };
-  state_.top = keep_in_view(state_.top / panes.row_bytes, state_.cursor / panes.row_bytes) * panes.row_bytes;
-  state_.tree_top = keep_in_view(state_.tree_top, state_.tree.index());
+void Browser::show_page(Page page) {
+  state_.page = std::move(page);
+  state_.page.lay_out(state_.panes);
+  beneath_ = std::exchange(state_.focus, Focus::page);
+}
+
+void Browser::show_table() {
+  if (state_.focus == Focus::table) {
+    state_.focus = Focus::tree;
+    return;
+  }
+  if (table_follows_tree_) let_table_follow_tree();
+  state_.focus = Focus::table;
+  if (const Node* node = state_.table.selected()) point_at(*node);
+}
+
+void Browser::show_fields() {
+  if (state_.focus == Focus::fields) {
+    state_.focus = Focus::bytes;
+    return;
+  }
+  if (const Node* node = selected_node()) point_at(*node);
+  place_cursor();
+  if (selected_node() != nullptr || state_.window.file) jump(state_.cursor);
+  state_.focus = Focus::fields;
+}
+
+void Browser::show_file() {
+  if (state_.window.file && state_.focus == Focus::bytes) return go_back();
+  const Node node = current_file();
+  auto view = std::make_shared<const FileView>(disk().image(), node, file_with_bytes(node));
+  remember_place();
+  const std::uint64_t position = view->bytes.position_of(state_.cursor).value_or(0);
+  state_.window = {.file = std::move(view), .position = position, .top = position};
+  state_.focus = Focus::bytes;
 }
 
 }  // namespace fatinspect::app::browse

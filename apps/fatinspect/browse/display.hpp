@@ -4,7 +4,8 @@
 #include <memory>
 #include <optional>
 
-#include "browse/browser.hpp"
+#include "browse/input.hpp"
+#include "browse/screen.hpp"
 
 namespace fatinspect::app::browse {
 
@@ -18,11 +19,14 @@ class Display {
   /// Writes over the last row, until the next screen is shown. `text` is as wide as the screen.
   virtual void show_status(const std::string& text) = 0;
 
-  /// Absent when the terminal has gone; 0 for a change of size or a key with no meaning.
-  [[nodiscard]] virtual std::optional<Key> wait_for_key() = 0;
-  /// Absent if none has been pressed.
-  [[nodiscard]] virtual std::optional<Key> poll_key() = 0;
+  /// Absent when the terminal has gone.
+  [[nodiscard]] virtual std::optional<Input> wait_for_input() = 0;
+  /// Absent if there is none.
+  [[nodiscard]] virtual std::optional<Input> poll_input() = 0;
 };
+
+/// Whether this build can show the browser.
+[[nodiscard]] bool is_built_in();
 
 /// Throws Error if the terminal is of no use, or this build has no means to drive it.
 [[nodiscard]] std::unique_ptr<Display> open_display(bool colour);

@@ -1,11 +1,9 @@
-// The browser's commands that ask for a line of text: go to, find and save.
+// The browser's commands that ask for a line of text: go to, find, filter, save and mark.
 #include <algorithm>
 
 #include "browse/browser.hpp"
 #include "cli/arguments.hpp"
 #include "cli/text_input.hpp"
-#include "fatinspect/extract.hpp"
-#include "fatinspect/recovery.hpp"
 #include "fatinspect/text.hpp"
 #include "platform/console.hpp"
 
@@ -19,7 +17,7 @@ struct Found : std::exception {};
 std::string with_home(const std::string& folder) {
   if (!folder.starts_with('~')) return folder;
   const auto home = console::environment("HOME");
-  if (!home || (folder != "~" && !folder.starts_with("~/"))) throw Error("give the folder without ~");
+  if (!home || (folder != "~" && !folder.starts_with("~/"))) throw Error("give the path without ~");
   return *home + folder.substr(1);
 }
 
@@ -33,9 +31,14 @@ Pattern pattern_of(std::string_view text) {
 }  // namespace
 
 void Browser::ask(Question question) {
-  if (question == Question::save) (void)current_file();
+  if (question == Question::save && !active_selection()) (void)current_file();
+  if (question == Question::save_all && state_.focus != Focus::table)
+    throw Error("S saves the files in the table; t opens it");
   state_.question = question;
-  state_.answer = question == Question::save ? folder_ : "";
+  state_.answer.clear();
+  if (question == Question::save || question == Question::save_all) state_.answer = folder_;
+  if (question == Question::filter) state_.answer = state_.table.filter();
+  if (question == Question::marks_file) state_.answer = options_.marks_file.empty() ? "marks.txt" : options_.marks_file;
 }
 
 void Browser::type(Key pressed) {
@@ -49,11 +52,29 @@ void Browser::type(Key pressed) {
     append_utf8(answer, pressed);
   } else if (pressed == key::kEnter || pressed == key::kEscape) {
     const Question question = std::exchange(state_.question, Question::none);
-    if (pressed == key::kEscape || trim(answer).empty()) return;
-    if (question == Question::go_to) return go_to(trim(answer));
-    if (question == Question::save) return save(with_home(folder_ = answer));
-    pattern_ = pattern_of(answer);
-    find(true);
+    const bool may_be_empty = question == Question::filter || question == Question::note;
+    if (pressed == key::kEnter && (may_be_empty || !trim(answer).empty())) act_on(question, std::exchange(answer, {}));
+  }
+}
+
+void Browser::act_on(Question question, const std::string& answer) {
+  switch (question) {
+    case Question::go_to: return go_to(trim(answer));
+    case Question::find: pattern_ = pattern_of(answer); return find(true);
+    case Question::filter:
+      state_.table.set_filter(std::string{trim(answer)});
+      if (const Node* node = state_.table.selected()) point_at(*node);
+      return;
+    case Question::save: {
+      const std::string folder = with_home(folder_ = answer);
+      const Recovery file = active_selection() ? selection_or_file() : catalogue_.file_of(current_file());
+      state_.status = saver_.save({&file, 1}, folder);
+      return;
+    }
+    case Question::save_all: return save_all(with_home(folder_ = answer));
+    case Question::marks_file: return use_marks_file(with_home(answer));
+    case Question::note: return mark(answer);
+    case Question::none: return;
   }
 }
 
@@ -62,17 +83,24 @@ void Browser::go_to(std::string_view where) {
     const Volume& volume = current_volume();
     const Entry entry = volume.find(where);
     jump(entry_offset(volume, entry));
+    catalogue_.remember(node_of(volume, entry));
     state_.tree.reveal(volume, entry);
+    table_follows_tree_ = true;
     return;
   }
   const std::size_t digits = std::min(where.size(), where.find_first_of("0123456789"));
   const std::string_view unit = trim(where.substr(0, digits));
   const auto number = parse_number(where.substr(digits));
   const auto is = [&](std::string_view name) { return number && name.starts_with(unit); };
+  if (number && unit.empty() && state_.window.file && state_.focus == Focus::bytes) {
+    if (*number >= source().size()) throw Error(fmt::format("the file and its slack have {} bytes", source().size()));
+    state_.window.position = *number;
+    return;
+  }
   if (is("offset")) return jump(*number);
   if (is("sector")) {
-    const std::uint32_t sector_size = disk_.table().sector_size;
-    if (*number > disk_.image().size() / sector_size)
+    const std::uint32_t sector_size = disk().table().sector_size;
+    if (*number > disk().image().size() / sector_size)
       throw Error(fmt::format("sector {} is beyond the end of the image", *number));
     return jump(*number * sector_size);
   }
@@ -85,16 +113,17 @@ void Browser::go_to(std::string_view where) {
 
 void Browser::find(bool forward) {
   if (!pattern_) return ask(Question::find);
-  const std::uint64_t size = disk_.image().size();
-  SearchOptions options{.patterns = {*pattern_}, .ignore_case = true, .progress = progress(), .names = true};
-  if (!layout_.volumes().empty()) options.code_page = layout_.volumes().front().code_page();
+  const std::uint64_t size = disk().image().size();
+  SearchOptions options{
+      .patterns = {*pattern_}, .ignore_case = true, .progress = catalogue_.progress("Searching"), .names = true};
+  if (!catalogue_.layout().volumes().empty()) options.code_page = catalogue_.layout().volumes().front().code_page();
   std::optional<Hit> best;
   // From the tree, the byte under the cursor has not been looked at yet.
-  const Offset from = state_.cursor + (state_.focus == Focus::bytes ? 1 : 0);
+  const Offset from = state_.cursor + (selected_node() == nullptr ? 1 : 0);
   if (forward && from < size) {
     options.range = Extent{from, size - from};
     try {
-      search(disk_.image(), layout_, options, [&](const Hit& hit) {
+      fatinspect::search(disk().image(), catalogue_.layout(), options, [&](const Hit& hit) {
         best = hit;
         throw Found{};
       });
@@ -107,7 +136,7 @@ void Browser::find(bool forward) {
   for (std::uint64_t reach = 1 << 20; !best && end > 0; reach *= 2) {
     const Offset start = end - std::min(end, reach);
     options.range = Extent{start, end - start + 4 * pattern_->text.size()}.within({0, size});
-    search(disk_.image(), layout_, options, [&](const Hit& hit) {
+    fatinspect::search(disk().image(), catalogue_.layout(), options, [&](const Hit& hit) {
       if (hit.location.offset < end) best = hit;
     });
     end = start;
@@ -118,57 +147,14 @@ void Browser::find(bool forward) {
                               best->fragmented ? ", across fragments" : "");
 }
 
-void Browser::save(const std::string& folder) {
-  const Volume& volume = current_volume();
-  const Entry entry = current_file();
-  const Destination destination{path_from_utf8(folder), options_.zone};
-  std::string& status = state_.status;
-  const auto on_loss = [&](const Finding& loss) { status = "not saved: " + loss.message; };
-  if (!entry.deleted) {
-    const auto on_file = [&](const ExtractedFile& file) {
-      const std::string& flaw = file.content.loss.empty() ? file.content.doubt : file.content.loss;
-      status = fmt::format("{}saved {}/{}{}{}", flaw.empty() ? "" : "DAMAGED, ", folder, file.file,
-                           flaw.empty() ? "" : ": ", flaw);
-    };
-    extract(volume, entry, {destination, on_file, on_loss, progress()});
-    if (!disk_.image().unreadable().empty()) status = "some sectors of the image are unreadable; " + status;
-    return;
-  }
-  status = "nothing could be recovered";
-  recover(volume,
-          {.destination = destination,
-           .select = [&](const Entry& each) { return each.id == entry.id; },
-           .progress = progress()},
-          [&](const Recovery& result) {
-            status = fmt::format("{}, {}: {}", name_of(result.verdict),
-                                 result.file.empty() ? "not saved" : fmt::format("saved {}/{}", folder, result.file),
-                                 result.evidence);
-          });
-}
-
 const Volume& Browser::current_volume() const {
-  if (state_.focus == Focus::tree && state_.tree.selected().volume != nullptr) return *state_.tree.selected().volume;
-  if (const Volume* here = layout_.locate(state_.cursor).region.volume) return *here;
-  if (layout_.volumes().size() == 1) return layout_.volumes().front();
-  throw Error(layout_.volumes().empty() ? "the image has no FAT or exFAT volume"
-                                        : "move into one of the volumes first");
-}
-
-Entry Browser::current_file() const {
-  std::optional<Entry> entry = state_.tree.selected().entry;
-  if (state_.focus != Focus::tree) {
-    const Location location = inspector_.locate(state_.cursor);
-    entry = inspector_.entry_at(location);
-    if (!entry && location.id) entry = current_volume().find(*location.id);
-  }
-  if (!entry || !entry->has_content()) throw Error("select a file to save, in the tree or by its entry or its bytes");
-  return *entry;
-}
-
-Progress Browser::progress() const {
-  return [this](std::uint64_t done, std::uint64_t total) {
-    if (options_.keep_going && !options_.keep_going(done, total)) throw Error("stopped");
-  };
+  // A lost file may be of an earlier volume, while paths and clusters are those of the present one.
+  const Node* const node = selected_node();
+  if (node != nullptr && node->volume != nullptr && node->found == nullptr) return *node->volume;
+  if (const Volume* here = catalogue_.layout().locate(state_.cursor).region.volume) return *here;
+  if (catalogue_.layout().volumes().size() == 1) return catalogue_.layout().volumes().front();
+  throw Error(catalogue_.layout().volumes().empty() ? "the image has no FAT or exFAT volume"
+                                                    : "move into one of the volumes first");
 }
 
 }  // namespace fatinspect::app::browse

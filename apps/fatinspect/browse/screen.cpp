@@ -30,7 +30,7 @@ std::string fit(std::string_view text, std::size_t width) {
 std::size_t Screen::put(std::size_t row, std::size_t column, std::string_view text, Style style, std::size_t width) {
   if (row >= rows_.size() || column >= columns_) return column;
   width = std::min({width, columns_ - column, display_width(printable(text))});
-  rows_[row].push_back({column, fit(text, width), style});
+  if (width != 0) rows_[row].push_back({column, fit(text, width), style});
   return column + width;
 }
 

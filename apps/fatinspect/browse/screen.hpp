@@ -28,6 +28,8 @@ class Screen {
   std::size_t put(std::size_t row, std::size_t column, std::string_view text, Style style = {},
                   std::size_t width = std::string::npos);
 
+  void clear(std::size_t row) { rows_[row].clear(); }
+
   [[nodiscard]] const std::vector<std::vector<Span>>& rows() const { return rows_; }
 
   /// Without styles, a line for each row.

@@ -2,11 +2,9 @@
 #pragma once
 
 #include "browse/browser.hpp"
+#include "browse/display.hpp"
 
 namespace fatinspect::app::browse {
-
-/// Whether this build can show the browser.
-[[nodiscard]] bool is_built_in();
 
 /// Returns when the user quits. However it ends, the terminal is left as it was.
 void run_in_terminal(const Disk& disk, const Layout& layout, Browser::Options options, bool colour);

@@ -1,88 +1,45 @@
 #include "browse/tree.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <array>
-
-#include "fatinspect/inspector.hpp"
+#include <utility>
 
 namespace fatinspect::app::browse {
-namespace {
 
-std::vector<Node> parts_of(const Volume& volume) {
-  const Geometry& geometry = volume.geometry();
-  std::vector<Node> parts{{.label = "Boot sector", .offset = geometry.offset}};
-  if (geometry.fsinfo_sector)
-    parts.push_back({.label = "FSInfo", .offset = geometry.offset_of(*geometry.fsinfo_sector)});
-  if (geometry.backup_sector)
-    parts.push_back({.label = "Backup boot sector", .offset = geometry.offset_of(*geometry.backup_sector)});
-  for (unsigned copy = 0; copy < geometry.fat_count; ++copy)
-    parts.push_back({.label = fmt::format("FAT{}", copy + 1), .offset = geometry.fat_area(copy).offset});
-  const Entry root = volume.root();
-  parts.push_back(
-      {.kind = Node::Kind::directory, .label = "Root directory", .offset = entry_offset(volume, root), .entry = root});
-  return parts;
+Tree::Tree(const Catalogue& catalogue) : catalogue_(catalogue), nodes_(catalogue.top_nodes()) {
+  const std::span<const Volume> volumes = catalogue.layout().volumes();
+  if (volumes.size() != 1) return;
+  try {
+    reveal(volumes.front(), volumes.front().root());
+    open();
+  } catch (const Stopped&) {
+    // The root stays closed.
+  }
+  index_ = 0;
 }
 
-std::vector<Node> entries_of(const Volume& volume, const Entry& directory) {
+std::vector<Node> Tree::trail() const {
   std::vector<Node> nodes;
-  const auto on_loss = [&](const Finding& loss) {
-    nodes.push_back({Node::Kind::problem, loss.message, loss.offset.value_or(entry_offset(volume, directory))});
-  };
-  volume.walk(directory, {.deleted = true, .on_loss = on_loss}, [&](const Entry& entry) {
-    nodes.push_back({.kind = entry.kind == EntryKind::dir ? Node::Kind::directory : Node::Kind::file,
-                     .label = entry.name,
-                     .offset = entry_offset(volume, entry),
-                     .entry = entry});
-    return true;
-  });
+  std::size_t depth = selected().depth + 1;
+  for (std::size_t index = index_ + 1; index-- > 0 && depth > 0;) {
+    const Node& node = nodes_[index];
+    if (node.depth >= depth) continue;
+    depth = node.depth;
+    if (node.kind == Node::Kind::directory || node.kind == Node::Kind::folder) nodes.push_back(node);
+  }
+  std::ranges::reverse(nodes);
   return nodes;
 }
 
-}  // namespace
-
-Tree::Tree(const Disk& disk, const Layout& layout) {
-  constexpr std::array<std::string_view, 6> kAreas{
-      "MBR", "EBR", "GPT header", "GPT entries", "Apple partition map", "Atari root sector"};
-  for (const TableArea& area : disk.table().areas) {
-    nodes_.push_back(
-        {.label = fmt::format("{}{}", area.backup ? "Backup " : "", kAreas[static_cast<std::size_t>(area.kind)]),
-         .offset = area.extent.offset});
-  }
-  for (const Volume& volume : layout.volumes()) {
-    const std::string place = volume.partition() ? fmt::format("Partition {}", *volume.partition()) : "Volume";
-    nodes_.push_back({Node::Kind::volume, fmt::format("{}: {}", place, name_of(volume.geometry().type)),
-                      volume.geometry().offset, &volume});
-  }
-  for (const Partition& partition : disk.table().partitions) {
-    if (partition.extended || std::ranges::count(layout.volumes(), partition.number, &Volume::partition) != 0) continue;
-    nodes_.push_back({.label = fmt::format("Partition {}: {}", partition.number, partition.fs.value_or("unknown")),
-                      .offset = partition.extent.offset});
-  }
-  if (nodes_.empty()) nodes_.push_back({.label = "Image"});
-  std::ranges::stable_sort(nodes_, {}, &Node::offset);
-  if (layout.volumes().size() == 1) {
-    reveal(layout.volumes().front(), layout.volumes().front().root());
-    open();
-    index_ = 0;
-  }
-}
-
-void Tree::select(Offset offset, std::size_t depth) {
-  const auto found =
-      std::ranges::find_if(nodes_, [&](const Node& node) { return node.offset == offset && node.depth == depth; });
+void Tree::select(const std::function<bool(const Node&)>& is_it) {
+  const auto found = std::ranges::find_if(nodes_, is_it);
   if (found != nodes_.end()) index_ = static_cast<std::size_t>(found - nodes_.begin());
 }
 
 void Tree::open() {
   Node& parent = nodes_[index_];
   if (!parent.can_open() || parent.is_open) return;
-  std::vector<Node> children = parent.entry ? entries_of(*parent.volume, *parent.entry) : parts_of(*parent.volume);
-  for (Node& child : children) {
-    child.volume = parent.volume;
-    child.depth = parent.depth + 1;
-  }
+  std::vector<Node> children = catalogue_.children_of(parent);
+  for (Node& child : children) child.depth = parent.depth + 1;
   parent.is_open = true;
   nodes_.insert(nodes_.begin() + static_cast<std::ptrdiff_t>(index_ + 1), std::make_move_iterator(children.begin()),
                 std::make_move_iterator(children.end()));

@@ -1,41 +1,26 @@
 // The tree of partitions, structures and files. A directory is read when it is opened.
 #pragma once
 
-#include <optional>
-#include <string>
 #include <vector>
 
-#include "fatinspect/disk.hpp"
-#include "fatinspect/layout.hpp"
+#include "browse/catalogue.hpp"
 
 namespace fatinspect::app::browse {
-
-struct Node {
-  enum class Kind { structure, volume, directory, file, problem };
-
-  Kind kind = Kind::structure;
-  std::string label;
-  Offset offset = 0;  ///< what the hex pane shows for it
-  const Volume* volume = nullptr;
-  std::optional<Entry> entry;
-  std::size_t depth = 0;
-  bool is_open = false;
-
-  [[nodiscard]] bool can_open() const { return kind == Kind::volume || kind == Kind::directory; }
-};
 
 /// Holds the visible nodes, in the order in which they are shown. There is always at least one.
 class Tree {
  public:
-  Tree(const Disk& disk, const Layout& layout);
+  explicit Tree(const Catalogue& catalogue);
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   [[nodiscard]] std::size_t index() const { return index_; }
   [[nodiscard]] const Node& selected() const { return nodes_[index_]; }
+  /// The directories and folders from the top down to the selected node, which is the last if it is one of them.
+  [[nodiscard]] std::vector<Node> trail() const;
 
   void move_to(std::size_t index) { index_ = index; }
   /// Does nothing if no such node is visible.
-  void select(Offset offset, std::size_t depth);
+  void select(const std::function<bool(const Node&)>& is_it);
   void open();
   /// Closes the selected node or, if it is closed, selects its parent.
   void close();
@@ -45,6 +30,7 @@ class Tree {
  private:
   [[nodiscard]] std::size_t end_of(std::size_t index) const;
 
+  const Catalogue& catalogue_;
   std::vector<Node> nodes_;
   std::size_t index_ = 0;
 };

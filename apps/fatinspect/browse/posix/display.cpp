@@ -1,7 +1,5 @@
 #include "browse/display.hpp"
 
-#include "browse/terminal.hpp"
-
 #if FATINSPECT_HAS_CURSES
 #include <langinfo.h>
 
@@ -33,6 +31,24 @@ Key from_curses(wint_t code) {
   }
 }
 
+#if NCURSES_MOUSE_VERSION > 1
+constexpr mmask_t kWheelDownButton = BUTTON5_PRESSED;
+#else
+// The first version of the interface has no fifth button, and reports it as a mere position.
+constexpr mmask_t kWheelDownButton = REPORT_MOUSE_POSITION;
+#endif
+
+Input mouse_input() {
+  MEVENT event{};
+  if (getmouse(&event) != OK || event.x < 0 || event.y < 0) return {};
+  Input input{0, static_cast<std::size_t>(event.y), static_cast<std::size_t>(event.x)};
+  if ((event.bstate & BUTTON1_PRESSED) != 0) input.key = key::kClick;
+  if ((event.bstate & BUTTON3_PRESSED) != 0) input.key = key::kRightClick;
+  if ((event.bstate & BUTTON4_PRESSED) != 0) input.key = key::kWheelUp;
+  if ((event.bstate & kWheelDownButton) != 0) input.key = key::kWheelDown;
+  return input;
+}
+
 /// ncurses itself restores the terminal on SIGINT, SIGTERM and SIGTSTP.
 class Terminal final : public Display {
  public:
@@ -48,6 +64,11 @@ class Terminal final : public Display {
     keypad(stdscr, true);
     set_escdelay(50);
     curs_set(0);
+    // With the releases, and without waiting for double clicks, each event comes by itself and at once.
+    mousemask(
+        BUTTON1_PRESSED | BUTTON1_RELEASED | BUTTON3_PRESSED | BUTTON3_RELEASED | BUTTON4_PRESSED | kWheelDownButton,
+        nullptr);
+    mouseinterval(0);
     colour_ = colour && has_colors() && start_color() == OK && use_default_colors() == OK;
   }
   Terminal(const Terminal&) = delete;
@@ -70,20 +91,21 @@ class Terminal final : public Display {
 
   void show_status(const std::string& text) override { put(LINES - 1, 0, text, Style{"7"}); }
 
-  [[nodiscard]] std::optional<Key> wait_for_key() override {
+  [[nodiscard]] std::optional<Input> wait_for_input() override {
     wint_t code = 0;
     errno = 0;
     const int kind = wget_wch(stdscr, &code);
-    if (kind == ERR) return errno == EINTR || errno == EILSEQ ? std::optional<Key>{0} : std::nullopt;
-    if (kind == KEY_CODE_YES) return from_curses(code);
-    return code == '\b' ? key::kBackspace : code == '\r' ? key::kEnter : static_cast<Key>(code);
+    if (kind == ERR) return errno == EINTR || errno == EILSEQ ? std::optional{Input{}} : std::nullopt;
+    if (kind == KEY_CODE_YES) return code == KEY_MOUSE ? mouse_input() : Input{from_curses(code)};
+    if (code == '\b') return Input{key::kBackspace};
+    return Input{code == '\r' ? key::kEnter : static_cast<Key>(code)};
   }
 
-  [[nodiscard]] std::optional<Key> poll_key() override {
+  [[nodiscard]] std::optional<Input> poll_input() override {
     nodelay(stdscr, true);
-    const std::optional<Key> pressed = wait_for_key();
+    const std::optional<Input> input = wait_for_input();
     nodelay(stdscr, false);
-    return pressed;
+    return input;
   }
 
  private:

@@ -3,7 +3,6 @@
 
 #include <windows.h>
 
-#include "browse/terminal.hpp"
 #include "fatinspect/text.hpp"
 
 namespace fatinspect::app::browse {
@@ -55,7 +54,8 @@ class ConsoleDisplay final : public Display {
     const CONSOLE_CURSOR_INFO hidden{.dwSize = 1, .bVisible = FALSE};
     SetConsoleCursorInfo(screen_, &hidden);
     // Ctrl-C then comes as a key, so that the mode is always put back.
-    SetConsoleMode(input_, ENABLE_WINDOW_INPUT);
+    // The extended flags, with none set, take the mouse away from QuickEdit.
+    SetConsoleMode(input_, ENABLE_WINDOW_INPUT | ENABLE_MOUSE_INPUT | ENABLE_EXTENDED_FLAGS);
   }
   ConsoleDisplay(const ConsoleDisplay&) = delete;
   ConsoleDisplay& operator=(const ConsoleDisplay&) = delete;
@@ -81,21 +81,21 @@ class ConsoleDisplay final : public Display {
     if (!shown_.empty()) show_row(shown_.size() - 1, {{0, text, Style{"7"}}});
   }
 
-  [[nodiscard]] std::optional<Key> wait_for_key() override {
+  [[nodiscard]] std::optional<Input> wait_for_input() override {
     // A window that changes its size within its buffer raises no event.
     constexpr DWORD kLookAtWindowMilliseconds = 200;
     while (!ended_) {
-      const std::optional<Key> pressed = poll_key();
+      const std::optional<Input> input = poll_input();
       if (ended_) break;
-      if (pressed) return pressed;
-      if (has_window_changed()) return 0;
+      if (input) return input;
+      if (has_window_changed()) return Input{};
       ended_ = WaitForSingleObject(input_, kLookAtWindowMilliseconds) == WAIT_FAILED;
     }
     return {};
   }
 
   /// Ctrl-C, or a console that has gone, stops work as Esc does, and then ends the browser.
-  [[nodiscard]] std::optional<Key> poll_key() override {
+  [[nodiscard]] std::optional<Input> poll_input() override {
     while (!ended_) {
       DWORD count = 0;
       INPUT_RECORD event{};
@@ -103,10 +103,12 @@ class ConsoleDisplay final : public Display {
                (count != 0 && ReadConsoleInputW(input_, &event, 1, &count) == 0);
       if (ended_) break;
       if (count == 0) return {};
-      if (event.EventType != KEY_EVENT) continue;
-      if (const Key pressed = key_of(event.Event.KeyEvent); pressed != 0) return pressed;
+      Input input;
+      if (event.EventType == KEY_EVENT) input.key = key_of(event.Event.KeyEvent);
+      if (event.EventType == MOUSE_EVENT) input = input_of(event.Event.MouseEvent);
+      if (input.key != 0) return input;
     }
-    return key::kEscape;
+    return Input{key::kEscape};
   }
 
  private:
@@ -140,6 +142,25 @@ class ConsoleDisplay final : public Display {
     }
     if (IS_LOW_SURROGATE(unit)) return 0x10000 + ((high_surrogate_ & 0x3FFU) << 10 | (unit & 0x3FFU));
     return unit;
+  }
+
+  /// Without a key for a move, a release, or a place outside the window.
+  Input input_of(const MOUSE_EVENT_RECORD& event) {
+    const int row = event.dwMousePosition.Y - window_.Top;
+    const int column = event.dwMousePosition.X - window_.Left;
+    if (row < 0 || column < 0) return {};
+    Input input{0, static_cast<std::size_t>(row), static_cast<std::size_t>(column)};
+    if ((event.dwEventFlags & MOUSE_WHEELED) != 0) {
+      // The high word is the distance, which is positive away from the user.
+      input.key = static_cast<SHORT>(HIWORD(event.dwButtonState)) > 0 ? key::kWheelUp : key::kWheelDown;
+      return input;
+    }
+    // An event has the state of all buttons, and not the one that changed.
+    const DWORD pressed = event.dwButtonState & ~buttons_;
+    buttons_ = event.dwButtonState;
+    if ((pressed & FROM_LEFT_1ST_BUTTON_PRESSED) != 0) input.key = key::kClick;
+    if ((pressed & RIGHTMOST_BUTTON_PRESSED) != 0) input.key = key::kRightClick;
+    return input;
   }
 
   [[nodiscard]] WORD attributes_of(Style style) const {
@@ -196,6 +217,7 @@ class ConsoleDisplay final : public Display {
   SMALL_RECT window_{};             // as it was for the last screen
   std::vector<std::string> shown_;  // for each row, what tells whether it has changed
   wchar_t high_surrogate_ = 0;
+  DWORD buttons_ = 0;
   bool ended_ = false;
 };
 
