@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "base/bytes.hpp"
 #include "fatinspect/allocation.hpp"
 #include "layout/ownership.hpp"
 #include "support/helpers.hpp"
