@@ -149,6 +149,7 @@ std::map<std::string, Scenario> directory_scenarios() {
     {"set_malformed", {kExfat, [](Builder& b, Offset file) { b.bytes[file + 1] = 9; }}},
     {"name_hash", {kExfat, [](Builder& b, Offset file) { b.bytes[file + 36] ^= 1; b.seal_set(file); }}},
     {"valid_length", {kExfat, [](Builder& b, Offset file) { b.bytes[file + 43] = 1; b.seal_set(file); }}},
+    {"valid_length_data", {kExfat, [](Builder& b, Offset file) { b.put_number(file + 40, 8, 1); b.seal_set(file); }}},
   };
 }
 // clang-format on

@@ -90,6 +90,7 @@ inline constexpr auto kFindingCodes = std::to_array<FindingCode>({
     {"set_malformed", Severity::error},
     {"name_hash", Severity::error},
     {"valid_length", Severity::error},
+    {"valid_length_data", Severity::warning},
     {"findings_omitted", Severity::note},
 });
 

@@ -2,6 +2,7 @@
 #include "check/checks.hpp"
 #include "fat/fields.hpp"
 #include "fatinspect/text.hpp"
+#include "volume/walker.hpp"
 
 namespace fatinspect::checks {
 namespace {
@@ -124,9 +125,14 @@ void tables(const Volume& volume, const FindingSink& report) {
     return report(finding("fat_not_mirrored", {geometry.offset + fat::kExtFlags.offset},
                           "only FAT{} is in use, so the copies are not compared", geometry.active_fat + 1));
   for (const FatMismatch& mismatch : compare_fats(volume).mismatches) {
+    // By the followed copy, such clusters may be reported as lost.
+    const bool is_disowned = !mismatch.path.empty() && !owned_clusters(volume).missing(mismatch.range).empty();
     report(finding("fat_mismatch", {fat_entry_offset(volume, 0, mismatch.range.first), mismatch.path},
-                   "the FAT copies differ at {} {}", mismatch.range.count == 1 ? "entry" : "entries",
-                   format_runs({&mismatch.range, 1})));
+                   "the FAT copies differ at {} {}{}", mismatch.range.count == 1 ? "entry" : "entries",
+                   format_runs({&mismatch.range, 1}),
+                   is_disowned ? fmt::format("; only a copy other than FAT{} gives all of that to this path",
+                                             volume.followed_fat() + 1)
+                               : ""));
   }
 }
 

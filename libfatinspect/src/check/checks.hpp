@@ -1,6 +1,7 @@
 // The parts of an examination.
 #pragma once
 
+#include "base/bytes.hpp"
 #include "base/findings.hpp"
 #include "fatinspect/check.hpp"
 #include "volume/state.hpp"
@@ -21,7 +22,7 @@ void hiding_places(const Volume& volume, const FindingSink& report);
 
 void gaps(const Disk& disk, const FindingSink& report, const Progress& progress);
 
-/// The first byte of `extent` in a sector that holds more than one repeated byte, as wiped and new sectors do.
-[[nodiscard]] std::optional<Offset> first_data(const Image& image, Extent extent);
+/// The first byte of `extent` in a sector that is not blank. Wiped and new sectors hold one repeated byte.
+[[nodiscard]] std::optional<Offset> first_data(const Image& image, Extent extent, bool (*is_blank)(Bytes) = is_uniform);
 
 }  // namespace fatinspect::checks

@@ -53,7 +53,7 @@ bool is_boot_loader(const Image& image, Extent gap, Offset first) {
 
 }  // namespace
 
-std::optional<Offset> first_data(const Image& image, Extent extent) {
+std::optional<Offset> first_data(const Image& image, Extent extent, bool (*is_blank)(Bytes)) {
   constexpr std::uint64_t kWindow = std::uint64_t{256} << 10;
   extent = extent.within({0, image.size()});
   Buffer scratch;
@@ -61,7 +61,7 @@ std::optional<Offset> first_data(const Image& image, Extent extent) {
     if (extent.end() - at > kWindow) at = std::max(at, image.skip_hole(at) / kSectorBytes * kSectorBytes);
     for (Bytes window = image.view(Extent{at, kWindow - at % kSectorBytes}.within(extent), scratch); !window.empty();) {
       const Bytes sector = window.first(std::min<std::uint64_t>(window.size(), kSectorBytes - at % kSectorBytes));
-      if (!is_uniform(sector))
+      if (!is_blank(sector))
         return at + static_cast<Offset>(std::ranges::find_if(sector, [](std::uint8_t byte) { return byte != 0; }) -
                                         sector.begin());
       at += sector.size();

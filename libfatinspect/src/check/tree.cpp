@@ -17,6 +17,9 @@ constexpr Code kTooLong{"chain_too_long"};
 // Cross-links wait for the end of the walk, when the other file can be named.
 constexpr std::size_t kMostCrossingBytes = std::size_t{32} << 20;
 
+/// Zeros, or the ones of erased flash. A lone 0xFF is too little to tell.
+bool is_erased(Bytes bytes) { return is_zero(bytes) || (bytes.size() > 1 && bytes[0] == 0xFF && is_uniform(bytes)); }
+
 std::string name_clusters(const Runs& runs) {
   constexpr std::size_t kMostNamed = 8;
   return fmt::format("{} {}{}", count_clusters(runs) == 1 ? "cluster" : "clusters",
@@ -93,6 +96,26 @@ class TreeCheck {
       check_length(entry, count_clusters(trace.chain.runs));
     }
     if (!family_.traits().fat_records_allocation) check_bits(entry, trace.chain.runs);
+    if (entry.kind == EntryKind::file && entry.valid_size < entry.size) check_unwritten(entry, trace.chain.runs);
+  }
+
+  /// The bytes between the valid length and the size read as zeros, whatever the disk holds there.
+  void check_unwritten(const Entry& entry, const Runs& runs) {
+    const Extent unwritten{entry.valid_size, entry.size - entry.valid_size};
+    std::uint64_t position = 0;
+    for (const Run& run : runs) {
+      if (position >= entry.size) return;
+      const Extent extent = geometry_.extent_of(run);
+      const Extent part = Extent{position, extent.length}.within(unwritten);
+      const Extent on_disk{extent.offset + (part.offset - position), part.length};
+      if (const auto at = part.length == 0 ? std::nullopt : first_data(volume_.image(), on_disk, is_erased)) {
+        report_(finding("valid_length_data", {at, entry.path},
+                        "only {} of its {} bytes are valid, and the rest read as zeros, but there is data from byte {}",
+                        entry.valid_size, entry.size, position + (*at - extent.offset)));
+        return;
+      }
+      position += extent.length;
+    }
   }
 
   void check_label(const Entry& entry) {
@@ -118,7 +141,12 @@ class TreeCheck {
 
   void check_length(const Entry& entry, std::uint64_t held) {
     const std::uint64_t needed = geometry_.clusters_for(entry.size);
-    if (needed == 0 && entry.first_cluster.number != 0) held = std::max<std::uint64_t>(held, 1);
+    // Without a chain, it is the size that gives an entry its clusters, so this one has none.
+    if (held == 0 && needed == 0 && entry.first_cluster.number != 0) {
+      report_(finding(kTooLong, place_of(entry),
+                      "the entry is empty and owns no cluster, but its first cluster is {}, not 0",
+                      entry.first_cluster.number));
+    }
     if (held == needed) return;
     report_(finding(held < needed ? kTooShort : kTooLong, place_of(entry),
                     "the size of {} bytes needs {} clusters, but the chain has {}", entry.size, needed, held));
