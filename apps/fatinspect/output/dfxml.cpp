@@ -1,12 +1,34 @@
 // Digital Forensics XML. Its schema fixes the order of the elements.
+#include <algorithm>
+#include <map>
+
 #include "fatinspect/file_data.hpp"
 #include "fatinspect/sleuth_kit.hpp"
+#include "fatinspect/solution.hpp"
 #include "fatinspect/version.hpp"
 #include "output/markup.hpp"
 #include "output/timelines.hpp"
 
 namespace fatinspect::app {
 namespace {
+
+using RemnantsById = std::map<std::uint64_t, std::vector<Solution::Remnant>>;
+
+/// The format can't mark a run as a guess. What is left of a partly overwritten file is one, unless the volume tells.
+bool has_known_place(const Recovery& file) {
+  if (file.verdict == Verdict::partial) return file.method == "chain" || file.entry.contiguous;
+  return file.verdict == Verdict::verified || file.verdict == Verdict::probable;
+}
+
+/// Each file's in the order of its bytes.
+RemnantsById gather_remnants(Solution& solution) {
+  RemnantsById files;
+  for (const Solution::Remnant& remnant : solution.remnants_from(0)) {
+    if (has_known_place(*remnant.file)) files[remnant.file->entry.id.offset].push_back(remnant);
+  }
+  for (auto& [id, remnants] : files) std::ranges::sort(remnants, {}, &Solution::Remnant::file_offset);
+  return files;
+}
 
 class Dfxml final : public TimelineWriter {
  public:
@@ -16,6 +38,7 @@ class Dfxml final : public TimelineWriter {
         volume_(volume),
         out_(printer.raw()),
         sleuth_kit_(volume),
+        solution_(volume),
         contents_(volume, volume.image().size() / 16 + 100000) {
     const Geometry& geometry = volume_.geometry();
     out_ << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
@@ -33,6 +56,7 @@ class Dfxml final : public TimelineWriter {
   }
 
   void add(const Entry& entry) override {
+    if (entry.kind == EntryKind::label && !entry.has_content()) return;
     const bool directory = entry.kind == EntryKind::dir;
     out_ << "    <fileobject>\n";
     out_.line("      <parent_object><inode>{}</inode></parent_object>", sleuth_kit_.inode(entry.parent));
@@ -48,7 +72,7 @@ class Dfxml final : public TimelineWriter {
     put_time("mtime", entry.modified);
     put_time("atime", entry.accessed);
     put_time("crtime", entry.created);
-    // The format has no way to say that runs are a guess, as those of a deleted file are.
+    if (entry.deleted && entry.kind == EntryKind::file && entry.size != 0) put_remnants(entry);
     if (!entry.deleted && (directory || entry.has_content())) put_runs(entry);
     out_ << "    </fileobject>\n";
   }
@@ -81,14 +105,38 @@ class Dfxml final : public TimelineWriter {
     out_ << "      <byte_runs>\n";
     std::uint64_t position = 0;
     for (const Content::Piece& piece : content->pieces) {
-      const Extent extent = piece.extent;
-      const std::string where = piece.zeros ? "fill=\"0\""
-                                            : fmt::format(R"(fs_offset="{}" img_offset="{}")",
-                                                          extent.offset - volume_.geometry().offset, extent.offset);
-      out_.line(R"(        <byte_run file_offset="{}" {} len="{}"/>)",
-                std::exchange(position, position + extent.length), where, extent.length);
+      put_run(position, piece);
+      position += piece.extent.length;
     }
     out_ << "      </byte_runs>\n";
+  }
+
+  /// What is lost of a deleted file is a gap between the file offsets of its runs.
+  void put_remnants(const Entry& entry) {
+    if (!remnants_) remnants_ = gather_remnants(solution_);
+    const auto found = remnants_->find(entry.id.offset);
+    if (found == remnants_->end()) return;
+    const Extent valid{0, std::min(entry.size, entry.valid_size)};
+    const Extent image{0, volume_.image().size()};
+    bool is_open = false;
+    for (const Solution::Remnant& remnant : found->second) {
+      // A remnant is whole clusters.
+      const Extent part = Extent{remnant.file_offset, remnant.extent.within(image).length}.within(valid);
+      if (part.length == 0) continue;
+      if (!std::exchange(is_open, true)) out_ << "      <byte_runs>\n";
+      put_run(part.offset, {{remnant.extent.offset, part.length}});
+    }
+    if (!is_open) return;
+    if (valid.length < entry.size) put_run(valid.length, {{0, entry.size - valid.length}, true});
+    out_ << "      </byte_runs>\n";
+  }
+
+  void put_run(std::uint64_t file_offset, const Content::Piece& piece) {
+    const Extent extent = piece.extent;
+    const std::string where = piece.zeros ? "fill=\"0\""
+                                          : fmt::format(R"(fs_offset="{}" img_offset="{}")",
+                                                        extent.offset - volume_.geometry().offset, extent.offset);
+    out_.line(R"(        <byte_run file_offset="{}" {} len="{}"/>)", file_offset, where, extent.length);
   }
 
   Printer& printer_;
@@ -96,6 +144,8 @@ class Dfxml final : public TimelineWriter {
   const Volume& volume_;
   Output& out_;
   SleuthKitView sleuth_kit_;
+  Solution solution_;
+  std::optional<RemnantsById> remnants_;
   RunBudget contents_;
 };
 
