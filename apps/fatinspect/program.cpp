@@ -43,6 +43,7 @@ Exit run_command(const Arguments& arguments, Output& out) {
   };
   try {
     arguments.command->run(session);
+    session.evidence.warn_if_path_may_be_image();
     finish();
   } catch (const ClosedPipe&) {
     // The reader has all that it wants.

@@ -33,7 +33,7 @@ void dump_entry(Session& session) {
   const Entry entry = session.evidence.entry();
   const Volume& volume = session.evidence.volume();
   const Content content = session.evidence.content(entry);
-  const std::uint64_t at = arguments.number(option::kAt).value_or(0);
+  const std::uint64_t at = chosen_offset(session).value_or(0);
   if (at > content.size())
     throw Error(fmt::format("offset {} lies beyond the {} bytes of {}", at, content.size(), entry.path));
   const Extent range = Extent{at, arguments.number(kLength).value_or(content.size())}.within({0, content.size()});

@@ -61,14 +61,15 @@ void print_overview(Output& out, const Overview& overview, std::uint32_t sector_
 void run_map(Session& session) {
   session.arguments.allow_one_of({kSvg, option::kJson});
   const Layout& layout = session.evidence.layout();
-  const Extent image{0, session.evidence.image()->size()};
+  const Extent scope = session.evidence.scope();
+  if (scope.length == 0) throw Error("what was chosen lies beyond the end of the truncated image");
   if (session.arguments.has(kSvg)) {
-    write_picture(session.out.raw(), session.evidence.disk(), layout);
+    write_picture(session.out.raw(), session.evidence.disk(), layout, scope);
   } else if (session.out.wants_json()) {
-    layout.regions(image, [&](const Region& region) { write_region(session, region); });
+    layout.regions(scope, [&](const Region& region) { write_region(session, region); });
   } else {
     const std::uint32_t sector_size = session.evidence.disk().table().sector_size;
-    const Overview overview = survey(layout, image, kStripWidth * kStripRows, sector_size);
+    const Overview overview = survey(layout, scope, kStripWidth * kStripRows, sector_size);
     print_overview(session.out.text(), overview, sector_size);
   }
   for (const Finding& loss : layout.losses()) session.messages.warn_incomplete(loss);
@@ -81,7 +82,7 @@ Command map_command() {
           .summary = "Show who owns every byte of the image",
           .options = {kSvg},
           .examples = {{"disk.img", "A summary and a strip"},
-                       {"disk.img --svg > disk.svg", "A picture"},
+                       {"disk.img -p 2 --svg > data.svg", "A picture of one partition"},
                        {"disk.img --json", "Every region, each byte exactly once"}},
           .run = run_map};
 }

@@ -5,7 +5,7 @@
 #include "output/locations.hpp"
 #include "output/records.hpp"
 #include "output/table.hpp"
-#include "platform/console.hpp"
+#include "session/offset_list.hpp"
 #include "session/position.hpp"
 
 namespace fatinspect::app {
@@ -63,22 +63,6 @@ void print_location(Session& session, const Location& location) {
   for (const Interpretation& reading : session.evidence.inspector().interpret_at(location, kInterpretedBytes))
     readings.add({{reading.name, style::kName}, reading.shown});
   readings.print(out << '\n');
-}
-
-std::vector<Offset> offsets_from_input() {
-  if (console::is_terminal(console::Stream::in))
-    throw usage_error("whatis needs an OFFSET, --sector, --cluster, --mapfile, or offsets on standard input");
-  std::vector<Offset> offsets;
-  std::size_t number = 0;
-  for (const std::string& line : read_lines("-")) {
-    ++number;
-    const std::string_view word = trim(line);
-    if (word.empty() || word.starts_with('#')) continue;
-    const auto offset = parse_number(word);
-    if (!offset) throw usage_error(fmt::format("line {} of standard input, '{}', is not an offset", number, word));
-    offsets.push_back(*offset);
-  }
-  return offsets;
 }
 
 void answer_one(Session& session, Offset offset) {
@@ -151,8 +135,9 @@ void answer_operands(Session& session) {
     if (session.arguments.has(option)) throw usage_error(fmt::format("give an OFFSET or {}, not both", option.name));
   }
   std::vector<Offset> offsets;
+  OffsetReader reader{session.messages};
   for (const std::string& word : session.evidence.words()) {
-    const auto offset = parse_number(word);
+    const auto offset = reader.read(word);
     if (!offset) throw usage_error(fmt::format("'{}' is not an offset; write 446, 0x1BE, 1BEh or 4KiB", word));
     offsets.push_back(*offset);
   }
@@ -172,11 +157,9 @@ void run_whatis(Session& session) {
   if (position) {
     answer_one(session, position->offset);
   } else {
-    answer_many(session, offsets_from_input());
+    answer_many(session, read_offset_list(session.messages));
   }
 }
-
-bool is_offset(std::string_view operand) { return parse_number(operand).has_value(); }
 
 }  // namespace
 
@@ -184,10 +167,10 @@ Command whatis_command() {
   return {.name = "whatis",
           .summary = "Say what lies at an offset, down to the field or the file, and interpret its bytes",
           .operands = Operands::image_and_words,
-          .words = {.name = "OFFSET", .is_word = is_offset},
+          .words = {.name = "OFFSET", .is_word = OffsetReader::is_offset},
           .options = {option::kAt, option::kSector, option::kVolumeSector, option::kCluster, kMapfile},
           .examples = {{"disk.img 0x40000E", "One byte in detail"},
-                       {"disk.img < offsets.txt", "A line for each offset"},
+                       {"disk.img < offsets.txt", "A line for each offset; the output of grep -abo will do"},
                        {"disk.img --mapfile rescue.log", "The files that bad sectors have hit"}},
           .run = run_whatis};
 }

@@ -69,6 +69,9 @@ void HexDump::end_row(Bytes row) {
 }
 
 char* HexDump::put_address(char* at) const {
+  // Without its mark, an address such as 10000000 would be read as decimal when it is given back.
+  *at++ = '0';
+  *at++ = 'x';
   for (unsigned digit = address_digits_; digit-- > 0;) *at++ = kDigits[address_ >> (4 * digit) & 15];
   return at;
 }

@@ -21,8 +21,8 @@ constexpr std::string_view kClustersColour = "#4a5568";
 class Picture {
  public:
   /// Small parts are widened, or a boot sector could not be seen beside the clusters.
-  void add_parts(const Overview& overview) {
-    heading(fmt::format("The disk: {}, small parts widened", format_size(overview.range.length)));
+  void add_parts(const Overview& overview, std::string_view title) {
+    heading(fmt::format("{}: {}, small parts widened", title, format_size(overview.range.length)));
     const auto count = static_cast<double>(overview.parts.size());
     const double least = std::min(14.0, kWidth / 2.0 / count);
     double x = kMargin;
@@ -99,12 +99,13 @@ class Picture {
 
 }  // namespace
 
-void write_picture(Output& out, const Disk& disk, const Layout& layout) {
+void write_picture(Output& out, const Disk& disk, const Layout& layout, std::optional<Extent> part) {
   const Extent image{0, disk.image().size()};
+  const Extent shown = part.value_or(image);
   Picture picture;
-  picture.add_parts(survey(layout, image, 1));
+  picture.add_parts(survey(layout, shown, 1), shown == image ? "The disk" : "The chosen part of the disk");
   for (const Volume& volume : layout.volumes()) {
-    const Extent clusters = volume.geometry().data_area().within(image);
+    const Extent clusters = volume.geometry().data_area().within(shown);
     if (clusters.length != 0)
       picture.add_clusters(volume, survey(layout, clusters, kColumns * kMostRows, volume.geometry().cluster_bytes()));
   }

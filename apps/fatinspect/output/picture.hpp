@@ -7,7 +7,7 @@
 
 namespace fatinspect::app {
 
-/// One <svg> element, which stands alone or inside HTML.
-void write_picture(Output& out, const Disk& disk, const Layout& layout);
+/// One <svg> element, which stands alone or inside HTML. It shows `part`, or else the whole disk.
+void write_picture(Output& out, const Disk& disk, const Layout& layout, std::optional<Extent> part = {});
 
 }  // namespace fatinspect::app

@@ -10,6 +10,14 @@
 #include "platform/console.hpp"
 
 namespace fatinspect::app {
+namespace {
+
+/// What starts a message about the image: its name, if the command reads a second one.
+std::string naming(const Arguments& arguments, const std::string& image) {
+  return arguments.command->words.is_single ? image + ": " : "";
+}
+
+}  // namespace
 
 const std::shared_ptr<const Image>& Evidence::image() {
   if (image_) return image_;
@@ -39,7 +47,8 @@ const std::shared_ptr<const Image>& Evidence::image() {
   }
   messages_.say(LogLevel::detail,
                 fmt::format("opened {} read-only: {}, {} bytes", name(), image_->info().format, image_->size()));
-  for (const std::string& warning : image_->info().warnings) messages_.say(LogLevel::warning, warning);
+  for (const std::string& warning : image_->info().warnings)
+    messages_.say(LogLevel::warning, naming(arguments_, name()) + warning);
   return image_;
 }
 
@@ -48,7 +57,10 @@ const Disk& Evidence::disk() {
   const DiskOptions options = disk_options(arguments_);
   disk_.emplace(image(), options);
   if (announces_ && !options.start) {
-    for (const Finding& finding : disk_->table().findings) messages_.say(finding);
+    for (Finding finding : disk_->table().findings) {
+      finding.message.insert(0, naming(arguments_, name()));
+      messages_.say(finding);
+    }
   }
   return *disk_;
 }
@@ -132,12 +144,22 @@ Content Evidence::content(const Entry& entry) {
   return std::move(data.content);
 }
 
+void Evidence::warn_if_path_may_be_image() {
+  std::error_code unknown;
+  if (!target_.path || target_.environment_hint.empty() ||
+      !std::filesystem::exists(path_from_utf8(*target_.path), unknown) ||
+      std::filesystem::is_directory(path_from_utf8(*target_.path), unknown))
+    return;
+  messages_.say(LogLevel::warning, fmt::format("the file {} was not read{}", *target_.path, target_.environment_hint));
+}
+
 void Evidence::finish() {
   if (!image_) return;
   image_->confirm_unchanged();
   const std::uint32_t size = image_->info().sector_size.value_or(512);
   for (const Extent& extent : image_->unreadable()) {
-    messages_.warn_incomplete(fmt::format("unreadable, and taken as zeros: disk sectors {}",
+    messages_.warn_incomplete(fmt::format("{}unreadable, and taken as zeros: disk sectors {}",
+                                          naming(arguments_, name()),
                                           span_text(extent.offset / size, (extent.length + size - 1) / size)));
   }
 }

@@ -46,6 +46,8 @@ class Evidence {
   void keep_findings_quiet() { announces_ = false; }
   /// Says on standard error what was odd about opening `volume`.
   void announce(const Volume& volume);
+  /// For a PATH that was never looked up, such as one that only narrows a search, and so could not fail.
+  void warn_if_path_may_be_image();
   /// Reports unreadable sectors, and throws if the image changed under the command.
   void finish();
 
