@@ -58,16 +58,17 @@ def cap():
 class Limits(Case):
     COMMANDS = ["info", "ls -rlda", "ls -rd --json", "check", "fatdiff", "map --json", "whatis --at 900000", "scan", "chain --cluster 1999",
                 "extract --out {out}", "ls --orphans", "recover --orphans --out {out}", "recover --all --out {out}-all", "carve --out {out}", "hash", "search -e F0000", "timeline --format body",
-                "timeline --format dfxml", "dump --free", "search --names -e F0000", "map --svg", "report --out {out}"]
+                "timeline --format dfxml", "dump --free", "search --names -e F0000", "map --svg", "diff {other}", "report --out {out}"]
 
     def test_hostile_images(self):
         if IS_SANITIZED:
             self.skipTest("the sanitizers need more than the caps")
         for number, (title, data) in enumerate(hostile_images()):
             (self.tmp / "x.img").write_bytes(data)
+            (self.tmp / "other.img").write_bytes(data[:-1] + bytes([data[-1] ^ 1]))
             for command in self.COMMANDS:
                 with self.subTest(title, command=command), open(self.tmp / "log", "wb") as log:
                     out = self.tmp / f"{number}{command.split()[0]}"
-                    done = self.fatinspect(*command.format(out=out).split(), "-i", self.tmp / "x.img", exit=(0, 1, 3, 4), stdout=log, preexec_fn=cap)
+                    done = self.fatinspect(*command.format(out=out, other=self.tmp / "other.img").split(), "-i", self.tmp / "x.img", exit=(0, 1, 3, 4), stdout=log, preexec_fn=cap)
                     self.assertNotRegex(done.stderr, b"out of memory|cannot write")
                     self.assertLess(len(done.stderr) + sum(path.stat().st_size for path in (out, *out.rglob("*")) if path.exists()), MOST_BYTES)

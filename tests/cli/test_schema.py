@@ -23,6 +23,7 @@ class Schema(Case):
             (self.tmp / str(number)).mkdir()
             for command in COMMANDS:
                 records += self.records(*command.format(self.tmp / str(number)).split(), "-i", image, exit=(0, 1, 3, 4))[:40]
+        records += self.records("diff", SAMPLE, EXFAT, exit=1)[:40] + self.records("diff", FAT32, images[2], exit=1)
         expected = set(SCHEMA["properties"]["record"]["enum"])
         if IS_WINDOWS or sys.platform != "linux":
             expected.remove("device")

@@ -76,6 +76,9 @@ def main(folder: Path) -> None:
         "partition": [disk[:34 << 10], extended, gpt_disk(folder), *other_disks(volumes[0])],
         "boot": [*volumes, *(bytes(512) + volume[512:] for volume in volumes), disk[64 * 512:][:4096],
                  volumes[0][:13] + b"\0" + volumes[0][14:19] + bytes(2) + volumes[0][21:32] + struct.pack("<I", 100_000) + volumes[0][36:]],
+        # Two images, back to back.
+        "compare": [*(volume + volume.replace(b"README", b"READ_2").replace(b"line", b"lane") for volume in volumes[:2]),
+                    volumes[2][:52 << 10] + volumes[2][:52 << 10].replace(b"t\0x\0t", b"l\0o\0g"), mbr + volumes[0] + volumes[0] + mbr],
         "container": [*seeds_containers.seeds(), *seeds_virtual_disks.seeds()],
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
         "identify": [*seeds_trash.seeds(), *seeds_pictures.seeds()[:2]],

@@ -32,6 +32,7 @@ Command search_command();
 Command hash_command();
 Command timeline_command();
 Command dump_command();
+Command diff_command();
 Command browse_command();
 Command report_command();
 Command devices_command();
