@@ -56,7 +56,7 @@ def cap():
 
 @posix_only
 class Limits(Case):
-    COMMANDS = ["info", "ls -rlda", "ls -rd --json", "check", "fatdiff", "map --json", "whatis --at 900000", "scan", "chain --cluster 1999",
+    COMMANDS = ["info", "ls -rlda", "ls -rd --json", "ls -rd --identify", "check", "fatdiff", "map --json", "whatis --at 900000", "scan", "chain --cluster 1999",
                 "extract --out {out}", "ls --orphans", "recover --orphans --out {out}", "recover --all --out {out}-all", "carve --out {out}", "hash", "search -e F0000", "timeline --format body",
                 "timeline --format dfxml", "dump --free", "search --names -e F0000", "map --svg", "diff {other}", "report --out {out}"]
 

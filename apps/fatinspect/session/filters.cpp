@@ -150,7 +150,8 @@ bool Filters::accepts_name(const Entry& entry) const {
 }
 
 Identifier& Filters::identifier(const Volume& volume) {
-  if (!identifier_ || &identifier_->volume().state() != &volume.state()) identifier_.emplace(volume);
+  if (!identifier_ || &identifier_->volume().state() != &volume.state())
+    identifier_.emplace(volume, IdentifierOptions{.on_loss = session_.messages.loss_sink()});
   return *identifier_;
 }
 

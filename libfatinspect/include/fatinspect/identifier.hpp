@@ -14,6 +14,8 @@ namespace fatinspect {
 struct IdentifierOptions {
   /// Only a file or two will be asked about, so each deleted one is judged alone, which is often quicker.
   bool few_files = false;
+  /// Told once if files share so many clusters that later ones are not read, and so have no content and no type.
+  FindingSink on_loss;
 };
 
 /// It solves the volume when a deleted file first needs that, and only once. For one thread at a time.

@@ -17,7 +17,7 @@ Format by_start(std::string_view mime, Category category, std::string_view exten
 std::vector<Format> list_starts() {
   using enum FileCategory;
   return {
-      by_start("application/x-executable", executable, " elf so ko ", "\177ELF"),
+      by_start("application/x-executable", executable, " elf so ", "\177ELF"),
       by_start("application/x-mach-binary", executable, " dylib so ", "\xCF\xFA\xED\xFE"),
       by_start("application/x-mach-binary", executable, " dylib so ", "\xCE\xFA\xED\xFE"),
       by_start("application/x-dosexec", executable, " exe dll efi sys ocx scr cpl ", "MZ"),

@@ -1,9 +1,12 @@
 #include "fatinspect/identifier.hpp"
 
 #include <unordered_map>
+#include <unordered_set>
 
+#include "base/findings.hpp"
 #include "content/identify.hpp"
 #include "recovery/solved_file.hpp"
+#include "volume/file_pass.hpp"
 
 namespace fatinspect {
 
@@ -22,19 +25,22 @@ class Identifier::Impl {
     bool is_guess = false;
   };
 
-  Impl(Volume volume, IdentifierOptions options) : volume_(std::move(volume)), options_(options) {}
+  Impl(Volume volume, IdentifierOptions options)
+      : volume_(std::move(volume)), options_(std::move(options)), budget_(volume_.image()) {}
 
   [[nodiscard]] const Volume& volume() const { return volume_; }
 
   [[nodiscard]] Remains remains_of(const Entry& entry) {
-    if (!entry.has_content() || entry.size == 0) return {};
-    if (!entry.deleted) return {volume_.content(entry)};
-    const Judged* judged = find_judged(entry);
-    if (judged == nullptr || judged->verdict == Verdict::overwritten) return {};
-    if (judged->verdict == Verdict::moved) return {content_of_live(judged->new_entry)};
-    Remains remains{judged->content, judged->verdict != Verdict::verified && judged->verdict != Verdict::probable};
-    if (remains.is_guess) remains.content.doubt = "the file is deleted, and its clusters are a guess";
-    return remains;
+    if (!entry.has_content() || entry.size == 0 || is_spent_) return {};
+    Remains remains = find_remains(entry);
+    if (!charged_.insert(entry.id.offset).second || budget_.charge(remains.content)) return remains;
+    is_spent_ = true;
+    if (options_.on_loss) {
+      options_.on_loss(finding("cross_link", {volume_.geometry().offset + entry.id.offset, entry.path},
+                               "this and all later files are not identified: through shared clusters, the files add up "
+                               "to several times the image"));
+    }
+    return {};
   }
 
   [[nodiscard]] const Identity& identity_of(const Entry& entry) {
@@ -54,6 +60,16 @@ class Identifier::Impl {
     Content content;
     EntryId new_entry;
   };
+
+  [[nodiscard]] Remains find_remains(const Entry& entry) {
+    if (!entry.deleted) return {volume_.content(entry)};
+    const Judged* judged = find_judged(entry);
+    if (judged == nullptr || judged->verdict == Verdict::overwritten) return {};
+    if (judged->verdict == Verdict::moved) return {content_of_live(judged->new_entry)};
+    Remains remains{judged->content, judged->verdict != Verdict::verified && judged->verdict != Verdict::probable};
+    if (remains.is_guess) remains.content.doubt = "the file is deleted, and its clusters are a guess";
+    return remains;
+  }
 
   [[nodiscard]] const Judged* find_judged(const Entry& entry) {
     const bool is_solved = has_solved_orphans_ || (has_solved_ && !entry.orphan);
@@ -95,6 +111,9 @@ class Identifier::Impl {
 
   Volume volume_;
   IdentifierOptions options_;
+  ContentBudget budget_;
+  std::unordered_set<std::uint64_t> charged_;
+  bool is_spent_ = false;
   bool has_solved_ = false;
   bool has_solved_orphans_ = false;
   std::unordered_map<std::uint64_t, Judged> judged_;
@@ -105,7 +124,7 @@ class Identifier::Impl {
 };
 
 Identifier::Identifier(Volume volume, IdentifierOptions options)
-    : impl_(std::make_unique<Impl>(std::move(volume), options)) {}
+    : impl_(std::make_unique<Impl>(std::move(volume), std::move(options))) {}
 Identifier::Identifier(Identifier&&) noexcept = default;
 Identifier& Identifier::operator=(Identifier&&) noexcept = default;
 Identifier::~Identifier() = default;

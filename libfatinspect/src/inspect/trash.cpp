@@ -1,5 +1,6 @@
 #include "fatinspect/trash.hpp"
 
+#include <array>
 #include <map>
 
 #include "content/content_source.hpp"
@@ -64,8 +65,14 @@ std::optional<TrashPlace> place_in(std::span<const std::string> folders, std::st
   return TrashPlace{.kind = TrashKind::freedesktop, .item = std::move(name), .is_record = true};
 }
 
+/// Spares nearly all paths the splitting. It leaves out the first letters, which may be lost or in another case.
+bool may_name_trash(std::string_view path) {
+  constexpr std::array kParts{"ECYCLE", "ecycle", "RASH", "rash"};
+  return std::ranges::any_of(kParts, [&](const char* part) { return path.find(part) != std::string_view::npos; });
+}
+
 std::optional<TrashPlace> place_of(const Entry& entry) {
-  if (entry.dot || entry.kind == EntryKind::label) return {};
+  if (entry.dot || entry.kind == EntryKind::label || (!entry.orphan && !may_name_trash(entry.path))) return {};
   std::vector<std::string> folders;
   for (std::string_view rest = entry.path; rest.size() > 1;) {
     const std::size_t end = std::min(rest.size(), rest.find('/', 1));
