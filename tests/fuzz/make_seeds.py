@@ -66,6 +66,13 @@ def formats() -> list[bytes]:
     return [seed for family in (seeds_documents, seeds_isobmff, seeds_pictures, seeds_streams) for seed in family.seeds()]
 
 
+def hash_lists() -> list[bytes]:
+    md5, sha1 = "0123456789abcdef" * 2, "FEDCBA9876" * 4
+    lists = [f"{md5} *a\n\\{sha1}  b\\n\nMD5 (c) = {md5}\n", f"%%%% HASHDEEP-1.0\n%%%% size,md5,filename\n## x\n1,{md5},a,b\n",
+             f'"Name","SHA-1"\r\n"a ""b""\r\nc","{sha1}"\r\n', f"a;{md5}\n{md5};{md5}\n"]
+    return [text.encode(encoding) for text in lists for encoding in ("utf-8", "utf-16")]
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     disk, fat32, exfat = ((TESTDATA / name).read_bytes() for name in ("sample.img", "fat32.img", "exfat.img"))
@@ -82,6 +89,7 @@ def main(folder: Path) -> None:
         "container": [*seeds_containers.seeds(), *seeds_virtual_disks.seeds()],
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
         "identify": [*seeds_trash.seeds(), *seeds_pictures.seeds()[:2]],
+        "hash_list": hash_lists(),
         # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
         "repair": seeds_isobmff.recordings(),
