@@ -36,9 +36,13 @@ void hash_files(const Volume& volume, const Entry& entry, const HashOptions& opt
     job.digests = digest_all(
         options, [&](const ByteSink& sink) { volume.read(job.content, sink); }, advance);
   };
+  // With a selection, extract() makes only the directories that it needs.
+  const auto name_directory = [&](const Entry& directory) {
+    if (!options.select) names.add_directory(directory.path, {});
+  };
   pass_over_files(
       volume, entry,
-      {.on_directory = [&](const Entry& directory) { names.add_directory(directory.path, {}); },
+      {.on_directory = name_directory,
        .prepare = [&](FileJob& job) { job.file = names.reserve(job.path); },
        .done =
            [&](FileJob& job) {
@@ -46,7 +50,8 @@ void hash_files(const Volume& volume, const Entry& entry, const HashOptions& opt
            },
        .work = work,
        .on_loss = options.on_loss,
-       .progress = options.progress});
+       .progress = options.progress,
+       .select = options.select});
 }
 
 Digests hash_content(const Volume& volume, const Content& content, const HashOptions& options) {

@@ -75,7 +75,7 @@ std::string_view hash_in_line(std::string_view line) {
   const auto algorithm = next == kNowhere ? std::nullopt : algorithm_called(line.substr(0, tag_end));
   if (!algorithm) return {};
   const std::string_view hash =
-      line[next] == '(' ? without_blanks(line.substr(line.rfind('=') + 1)) : first_word(line.substr(next));
+      line[next] == '(' ? first_word(without_blanks(line.substr(line.rfind('=') + 1))) : first_word(line.substr(next));
   return algorithm_of_digest(hash) == algorithm ? hash : std::string_view{};
 }
 
@@ -119,8 +119,8 @@ struct HashTable {
 /// "MD5", "File hash" and "sha256_sum" name a column of hashes; "imphash" and "Parent MD5" do not.
 std::optional<HashColumn> column_called(std::string_view title, std::size_t index) {
   std::string rest = letters_and_digits(title);
-  const bool says_hash = rest.find("hash") != kNowhere || rest.find("checksum") != kNowhere ||
-                         rest.find("digest") != kNowhere;
+  const bool says_hash =
+      rest.find("hash") != kNowhere || rest.find("checksum") != kNowhere || rest.find("digest") != kNowhere;
   for (const std::string_view word : {"checksum", "digest", "hashes", "hash", "sum", "value", "file", "hex"}) {
     if (const std::size_t at = rest.find(word); at != kNowhere) rest.erase(at, word.size());
   }
@@ -223,8 +223,8 @@ class HashListReader {
     if (!is_sampling_ && take(line, line_number_)) return;
     if (is_empty_or_remark(line)) return;
     const bool is_hashdeep = line.starts_with(kHashdeepMark);
-    auto table = hash_in_line(line).empty() ? table_under(line.substr(is_hashdeep ? kHashdeepMark.size() : 0))
-                                            : std::nullopt;
+    auto table =
+        hash_in_line(line).empty() ? table_under(line.substr(is_hashdeep ? kHashdeepMark.size() : 0)) : std::nullopt;
     if (table) {
       end_sampling();
       start_table(std::move(*table), is_hashdeep);

@@ -7,7 +7,6 @@
 #include "hash/hash_list.hpp"
 
 namespace fatinspect {
-namespace {
 
 template <std::size_t kBytes>
 class SortedDigests {
@@ -47,8 +46,6 @@ class SortedDigests {
   std::deque<Words> digests_;  // a vector would need twice the room while it grows
   bool is_sorted_ = true;
 };
-
-}  // namespace
 
 struct KnownHashes::Impl {
   SortedDigests<16> md5;

@@ -94,6 +94,10 @@ void pass_over_files(const Volume& volume, const Entry& top, const FilePass& pas
   const auto take = [&](const Entry& entry) {
     if (entry.kind == EntryKind::dir && pass.on_directory) pass.on_directory(entry);
     if (!entry.has_content()) return true;
+    if (pass.select && !pass.select(entry)) {
+      advance(std::min(entry.size, volume.image().size()));
+      return true;
+    }
     FileJob job{entry.id, entry.path, entry.size, entry.modified, volume.content(entry)};
     if (!budget.charge(job.content)) {
       if (pass.on_loss) {

@@ -39,6 +39,7 @@ struct FilePass {
   std::function<void(FileJob&, const std::function<void(std::uint64_t)>& advance)> work;
   FindingSink on_loss;
   Progress progress;
+  std::function<bool(const Entry&)> select;  ///< the files wanted
 };
 
 /// Covers `top` and every live directory and file below it.
