@@ -10,7 +10,7 @@
 #include "fatinspect/version.hpp"
 #include "platform/console.hpp"
 #include "platform/interrupt.hpp"
-#include "session/session.hpp"
+#include "session/all_volumes.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -42,7 +42,7 @@ Exit run_command(const Arguments& arguments, Output& out) {
     session.evidence.finish();
   };
   try {
-    arguments.command->run(session);
+    run_over_volumes(session);
     session.evidence.warn_if_path_may_be_image();
     finish();
   } catch (const ClosedPipe&) {

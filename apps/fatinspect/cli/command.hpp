@@ -79,6 +79,7 @@ inline constexpr Option kParent{
     "--parent", 0, "FILE", "A virtual disk's parent, or a folder with its parents or extents", "", true};
 inline constexpr Option kPartition{"--partition", 'p', "N", "The volume, where the image has several"};
 inline constexpr Option kOffset{"--offset", 'o', "SECTORS", "The sector of the disk at which the volume starts"};
+inline constexpr Option kAllVolumes{"--all-volumes", 0, "", "Run on every FAT volume of the disk, one after the other"};
 inline constexpr Option kSectorSize{"--sector-size", 0, "BYTES", "The disk's sector size (default: probed, else 512)"};
 inline constexpr Option kFat{"--fat", 0, "N", "The FAT copy to follow, from 1 (default: the active one)"};
 inline constexpr Option kCodePage{"--codepage", 0, "N|auto", "The code page of short names and labels (default: 437)"};

@@ -27,7 +27,7 @@ void run_bitmap(Session& session) {
   }
   scan_allocation(volume, range, [&](Run run, ClusterState state) {
     if (session.out.wants_json()) {
-      session.out.record("allocation")
+      session.out.volume_record("allocation")
           .add("first", run.first)
           .add("count", run.count)
           .add("state", name_of(state))

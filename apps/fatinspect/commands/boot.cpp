@@ -30,7 +30,7 @@ void compare(Session& session) {
                shown(backup, main),
                difference.expected ? "ordinary: drivers update only the main copy" : ""});
     if (!session.out.wants_json()) continue;
-    session.out.record("field_difference")
+    session.out.volume_record("field_difference")
         .add("structure", difference.structure)
         .add("name", main.name)
         .add("offset", main.offset)

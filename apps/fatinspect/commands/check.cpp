@@ -3,6 +3,7 @@
 #include <array>
 
 #include "commands/commands.hpp"
+#include "session/all_volumes.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -18,14 +19,10 @@ void print_finding(Output& out, const Finding& finding) {
   out.line(": {}{}{}", finding.path, finding.path.empty() ? "" : ": ", finding.message);
 }
 
-void run_check(Session& session) {
-  session.evidence.keep_findings_quiet();
-  const Disk& disk = session.evidence.disk();
-  // A table can be worth a verdict even where it leads to no volume.
-  const bool table_only = disk.sites().empty() && !disk.table().findings.empty();
-  const Volume* volume = table_only ? nullptr : &session.evidence.volume();
-
+/// Checks the partition table of `disk` and the `volume`, each unless it is null, and sums up.
+void check_and_count(Session& session, const Disk* disk, const Volume* volume) {
   std::array<std::uint64_t, 3> counts{};
+  std::optional<unsigned> partition;
   const auto report = [&](const Finding& finding) {
     ++counts[static_cast<std::size_t>(finding.severity)];
     if (finding.severity != Severity::note) session.outcome.answer_no();
@@ -36,18 +33,36 @@ void run_check(Session& session) {
         .add("offset", finding.offset)
         .add_text("path", finding.path)
         .add("message", finding.message)
+        .add("partition", partition)
         .end();
   };
   ProgressBar bar{"checking"};
   CheckOptions options{.progress = bar.callback()};
   options.most_per_code = session.arguments.number(kLimit).value_or(options.most_per_code);
-  check(disk, report, options);
-  if (volume != nullptr) check(*volume, report, options);
-  if (table_only)
-    session.messages.warn_incomplete("the image has no FAT or exFAT volume, so only its table was checked");
+  if (disk != nullptr) check(*disk, report, options);
+  if (volume != nullptr) {
+    partition = volume->partition();
+    check(*volume, report, options);
+  }
   if (!session.out.wants_json())
     session.out.text().line("{}, {}, {}", counted(counts[2], "error"), counted(counts[1], "warning"),
                             counted(counts[0], "note"));
+}
+
+void run_check(Session& session) {
+  session.evidence.keep_findings_quiet();
+  const Disk& disk = session.evidence.disk();
+  // A table can be worth a verdict even where it leads to no volume.
+  if (disk.sites().empty() && !disk.table().findings.empty()) {
+    session.messages.warn_incomplete("the image has no FAT or exFAT volume, so only its table was checked");
+    return check_and_count(session, &disk, nullptr);
+  }
+  if (!session.arguments.has(option::kAllVolumes) || disk.table().partitions.empty()) {
+    return for_each_volume(session, [&](Session& part) { check_and_count(part, &disk, &part.evidence.volume()); });
+  }
+  if (!session.out.wants_json()) session.out.print_heading("Partition table and gaps");
+  check_and_count(session, &disk, nullptr);
+  for_each_volume(session, [](Session& part) { check_and_count(part, nullptr, &part.evidence.volume()); });
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "fatinspect/text.hpp"
 #include "output/file_output.hpp"
 #include "platform/console.hpp"
+#include "session/destination.hpp"
 #include "session/position.hpp"
 
 namespace fatinspect::app {
@@ -87,6 +88,7 @@ void run_dump(Session& session) {
     throw usage_error("--out and --index name the same file");
   std::optional<FileOutput> data;
   std::optional<FileOutput> index;
+  for (const auto& file : {name, index_name}) make_volume_folder(session, file);
   if (name) data.emplace(path_from_utf8(*name), image);
   if (index_name) index.emplace(path_from_utf8(*index_name), image);
 
@@ -103,6 +105,7 @@ void run_dump(Session& session) {
           .add("length", region.extent.length)
           .add("region", name_of(region.kind))
           .add_text("path", region.path)
+          .add("partition", region.partition)
           .end();
     }
     Offset at = region.extent.offset;

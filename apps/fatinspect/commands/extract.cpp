@@ -18,10 +18,10 @@ void run_extract(Session& session) {
     bytes += file.content.size();
     session.messages.warn_of_damage(file.path, file.content);
     if (!session.out.wants_json()) return;
-    session.out.record("extracted")
+    session.out.volume_record("extracted")
         .add("id", file.id)
         .add("path", file.path)
-        .add("file", file.file)
+        .add("file", session.out.from_top_folder(file.file))
         .add("size", file.size)
         .add("written", file.content.size())
         .add_text("loss", file.content.loss)

@@ -39,7 +39,7 @@ void run_fat(Session& session) {
   read_fat(volume, copy, range, [&](const FatEntry& entry) {
     ++shown;
     if (session.out.wants_json()) {
-      session.out.record("fat_entry")
+      session.out.volume_record("fat_entry")
           .add("fat", copy + 1)
           .add("cluster", entry.cluster)
           .add("offset", entry.offset)

@@ -22,7 +22,7 @@ void write_mismatch(Session& session, const Volume& volume, const FatMismatch& m
     const auto skipped = static_cast<std::uint32_t>(done);
     Cluster cluster = mismatch.range.first + skipped;
     for (const auto& values : values_in(volume, {cluster, std::min(kBatch, mismatch.range.count - skipped)})) {
-      session.out.record("fat_mismatch")
+      session.out.volume_record("fat_mismatch")
           .add("cluster", cluster)
           .add("values", values)
           .add("offset", fat_entry_offset(volume, 0, cluster))

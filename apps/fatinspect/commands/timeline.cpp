@@ -1,6 +1,7 @@
 #include "commands/commands.hpp"
 #include "output/records.hpp"
 #include "output/timelines.hpp"
+#include "session/all_volumes.hpp"
 #include "session/identification.hpp"
 #include "session/recovery_run.hpp"
 
@@ -17,7 +18,7 @@ std::unique_ptr<TimelineWriter> chosen_writer(Session& session) {
   return make_event_list(session.out);
 }
 
-void run_timeline(Session& session) {
+void write_timeline(Session& session) {
   const Arguments& arguments = session.arguments;
   arguments.allow_one_of({kFormat, option::kJson});
   if (arguments.has(option::kIdentify) && arguments.text(kFormat) == "dfxml")
@@ -54,6 +55,11 @@ void run_timeline(Session& session) {
   if (writer) writer->finish();
   if (identification) identification->sum_up();
   filters.sum_up();
+}
+
+void run_timeline(Session& session) {
+  for_each_volume(session, write_timeline);
+  if (session.arguments.text(kFormat) == "dfxml") end_dfxml(session.out);
 }
 
 }  // namespace

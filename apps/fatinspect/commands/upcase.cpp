@@ -33,7 +33,7 @@ void run_upcase(Session& session) {
   for (const std::size_t unit : changed) {
     const std::size_t upper = table.upper[unit];
     if (session.out.wants_json()) {
-      session.out.record("upcase").add("unit", unit).add("upper", upper).end();
+      session.out.volume_record("upcase").add("unit", unit).add("upper", upper).end();
     } else {
       session.out.text().line("  U+{:04X} → U+{:04X}  {} → {}", unit, upper, as_text(unit), as_text(upper));
     }

@@ -9,7 +9,7 @@ void write_bytes(Printer& printer, Bytes bytes, std::optional<Offset> source,
   constexpr std::size_t kRecordBytes = 4096;
   for (std::size_t at = 0; at < bytes.size(); at += kRecordBytes) {
     const Bytes part = bytes.subspan(at, std::min(kRecordBytes, bytes.size() - at));
-    printer.record("bytes")
+    printer.volume_record("bytes")
         .add("offset", source ? std::optional{*source + at} : std::nullopt)
         .add("file_offset", file_offset ? std::optional{*file_offset + at} : std::nullopt)
         .add("length", part.size())

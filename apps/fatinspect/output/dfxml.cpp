@@ -41,12 +41,14 @@ class Dfxml final : public TimelineWriter {
         solution_(volume),
         contents_(volume, volume.image().size() / 16 + 100000) {
     const Geometry& geometry = volume_.geometry();
-    out_ << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-            "<dfxml xmlns=\"http://www.forensicswiki.org/wiki/Category:Digital_Forensics_XML\" "
-            "xmlns:dc=\"http://purl.org/dc/elements/1.1/\" version=\"1.2.0\">\n"
-            "  <metadata><dc:type>Disk Image</dc:type></metadata>\n";
-    out_.line("  <creator><program>fatinspect</program><version>{}</version></creator>", version());
-    out_.line("  <source><image_filename>{}</image_filename></source>", escape_markup(printer.image_name()));
+    if (printer.starts_document()) {
+      out_ << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+              "<dfxml xmlns=\"http://www.forensicswiki.org/wiki/Category:Digital_Forensics_XML\" "
+              "xmlns:dc=\"http://purl.org/dc/elements/1.1/\" version=\"1.2.0\">\n"
+              "  <metadata><dc:type>Disk Image</dc:type></metadata>\n";
+      out_.line("  <creator><program>fatinspect</program><version>{}</version></creator>", version());
+      out_.line("  <source><image_filename>{}</image_filename></source>", escape_markup(printer.image_name()));
+    }
     out_.line("  <volume offset=\"{}\">", geometry.offset);
     out_.line("    <partition_offset>{}</partition_offset>", geometry.offset);
     out_.line("    <sector_size>{}</sector_size>", geometry.bytes_per_sector);
@@ -77,7 +79,7 @@ class Dfxml final : public TimelineWriter {
     out_ << "    </fileobject>\n";
   }
 
-  void finish() override { out_ << "  </volume>\n</dfxml>\n"; }
+  void finish() override { out_ << "  </volume>\n"; }
 
  private:
   template <typename T>
@@ -153,6 +155,10 @@ class Dfxml final : public TimelineWriter {
 
 std::unique_ptr<TimelineWriter> make_dfxml(Printer& printer, Messages& messages, const Volume& volume) {
   return std::make_unique<Dfxml>(printer, messages, volume);
+}
+
+void end_dfxml(Printer& printer) {
+  if (printer.has_document()) printer.raw() << "</dfxml>\n";
 }
 
 }  // namespace fatinspect::app

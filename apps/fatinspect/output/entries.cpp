@@ -17,7 +17,7 @@ std::string attribute_letters(const Entry& entry) {
 namespace {
 
 JsonObject start_entry(Printer& printer, const Entry& entry) {
-  return printer.record("entry")
+  return printer.volume_record("entry")
       .add("id", entry.id)
       .add("path", entry.path)
       .add("name", entry.name)
@@ -92,7 +92,7 @@ void print_runs(Printer& printer, const Volume& volume, const Runs& runs) {
 JsonObject write_chain(Printer& printer, const Volume& volume, const Chain& chain, const Entry* owner,
                        std::string_view why_it_ends) {
   const Geometry& geometry = volume.geometry();
-  JsonObject record = printer.record("chain");
+  JsonObject record = printer.volume_record("chain");
   record.add("runs", chain.runs)
       .add("end", name_of(chain.end))
       .add_text("path", owner != nullptr ? owner->path : "")

@@ -15,7 +15,7 @@ std::string with_path(std::string_view path, std::string_view message) {
 
 void Messages::say(LogLevel level, std::string_view message) {
   if (level != LogLevel::detail) results_.flush();
-  log(level, printable(message));
+  log(level, printable(with_path(subject_, message)));
 }
 
 void Messages::say(const Finding& finding) {

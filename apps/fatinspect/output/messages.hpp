@@ -15,6 +15,9 @@ class Messages {
   Messages(Output& results, Outcome& outcome, bool code_page_was_chosen)
       : results_(results), outcome_(outcome), owes_code_page_note_(!code_page_was_chosen) {}
 
+  /// Starts each message from now on, as in "partition 2: ...".
+  void set_subject(std::string subject) { subject_ = std::move(subject); }
+
   void say(LogLevel level, std::string_view message);
   void say(const Finding& finding);
 
@@ -33,6 +36,7 @@ class Messages {
   Output& results_;
   Outcome& outcome_;
   bool owes_code_page_note_;
+  std::string subject_;
 };
 
 }  // namespace fatinspect::app

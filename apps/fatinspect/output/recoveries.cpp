@@ -22,6 +22,10 @@ std::string clock_text(std::uint64_t seconds) {
 
 void write_recovery(Printer& printer, const Recovery& result, Output* elsewhere) {
   const Entry& entry = result.entry;
+  // A manifest lies in the volume's own folder.
+  const auto placed = [&](const std::string& file) {
+    return elsewhere != nullptr ? file : printer.from_top_folder(file);
+  };
   printer.record("recovery", elsewhere)
       .add("id", result.nameless ? std::nullopt : std::optional{entry.id})
       .add("path", entry.path)
@@ -35,10 +39,10 @@ void write_recovery(Printer& printer, const Recovery& result, Output* elsewhere)
       .add("created", printer.in_zone(entry.created))
       .add("modified", printer.in_zone(entry.modified))
       .add_text("sha256", result.sha256)
-      .add_text("file", result.file)
+      .add_text("file", placed(result.file))
       .add_text("mime", result.mime)
       .add("partition", result.partition)
-      .add_text("repaired", result.repaired)
+      .add_text("repaired", placed(result.repaired))
       .add_text("repair", result.repair)
       .end();
 }

@@ -7,7 +7,7 @@ namespace {
 
 void write_structure(Printer& printer, const Structure& structure) {
   for (const Field& field : structure.fields) {
-    printer.record("field")
+    printer.volume_record("field")
         .add("structure", structure.title)
         .add("name", field.name)
         .add("offset", field.offset)
@@ -18,7 +18,7 @@ void write_structure(Printer& printer, const Structure& structure) {
         .end();
   }
   for (const Derived& derived : structure.derived) {
-    printer.record("derived")
+    printer.volume_record("derived")
         .add("structure", structure.title)
         .add("name", derived.name)
         .add("value", derived.value)

@@ -52,6 +52,7 @@ class Bodyfile final : public TimelineWriter {
 
   void put_line(const Entry& entry, std::string_view name, const Times& times) {
     Output& out = printer_.raw() << "0|";
+    if (!printer_.volume_folder().empty()) out << '/' << printer_.volume_folder();
     for (std::string_view rest = name; !rest.empty();) {
       const auto special = static_cast<std::size_t>(
           std::ranges::find_if(rest, [](char each) { return each == '%' || each == '|'; }) - rest.begin());
@@ -87,6 +88,7 @@ class Csv final : public TimelineWriter {
  public:
   // Without the byte-order mark, Excel would read the file in the system's code page.
   Csv(Printer& printer, bool identifies) : printer_(printer), out_(printer.raw()) {
+    if (!printer.starts_document()) return;
     out_ << "\uFEFFpath,name,short_name,kind,deleted,size,id,first_cluster,attributes,created,created_zone,modified,"
             "modified_zone,accessed,accessed_zone,image";
     if (identifies) out_ << ",mime,mismatch,device,taken,taken_zone,trashed,trashed_zone,original_path";
@@ -107,7 +109,9 @@ class Csv final : public TimelineWriter {
 
  private:
   Output& put_entry(const Entry& entry) {
-    for (const std::string* text : {&entry.path, &entry.name, &entry.short_name}) put_text(*text) << ',';
+    const std::string path =
+        printer_.volume_folder().empty() ? entry.path : '/' + printer_.volume_folder() + entry.path;
+    for (const std::string* text : {&path, &entry.name, &entry.short_name}) put_text(*text) << ',';
     out_ << name_of(entry.kind) << (entry.deleted ? ",true," : ",false,");
     for (const std::uint64_t number : {entry.size, entry.id.offset, std::uint64_t{entry.first_cluster.number}})
       out_.number(number) << ',';

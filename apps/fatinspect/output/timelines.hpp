@@ -23,5 +23,7 @@ class TimelineWriter {
 [[nodiscard]] std::unique_ptr<TimelineWriter> make_bodyfile(Printer& printer, Messages& messages, const Volume& volume);
 [[nodiscard]] std::unique_ptr<TimelineWriter> make_csv(Printer& printer, bool identifies);
 [[nodiscard]] std::unique_ptr<TimelineWriter> make_dfxml(Printer& printer, Messages& messages, const Volume& volume);
+/// Closes the document after the last of its volumes.
+void end_dfxml(Printer& printer);
 
 }  // namespace fatinspect::app

@@ -22,8 +22,10 @@ void defer_interrupts() {
   }
 }
 
+bool was_interrupted() { return noted_signal != 0; }
+
 void stop_if_interrupted() {
-  if (noted_signal != 0) throw Interrupted{};
+  if (was_interrupted()) throw Interrupted{};
 }
 
 void resume_interrupt() {

@@ -10,6 +10,8 @@ struct Interrupted : std::exception {};
 /// From now on, the first Ctrl-C or request to terminate is only noted. A second one ends the process.
 void defer_interrupts();
 
+[[nodiscard]] bool was_interrupted();
+
 /// Throws Interrupted if one has been noted.
 void stop_if_interrupted();
 

@@ -56,7 +56,7 @@ const Disk& Evidence::disk() {
   if (disk_) return *disk_;
   const DiskOptions options = disk_options(arguments_);
   disk_.emplace(image(), options);
-  if (announces_ && !options.start) {
+  if (announces_ && announces_table_ && !options.start) {
     for (Finding finding : disk_->table().findings) {
       finding.message.insert(0, naming(arguments_, name()));
       messages_.say(finding);
@@ -91,7 +91,9 @@ const Inspector& Evidence::inspector() {
 }
 
 const Volume& Evidence::volume() {
-  if (!volume_) announce(volume_.emplace(disk().open()));
+  if (volume_) return *volume_;
+  announce(volume_.emplace(disk().open()));
+  if (on_volume) on_volume(*volume_);
   return *volume_;
 }
 
@@ -131,17 +133,21 @@ Content Evidence::content(const Entry& entry) {
     messages_.warn_of_damage(entry.path, data.content);
     return std::move(data.content);
   }
-  const Verdict verdict = data.recovery->verdict;
+  tell_verdict(*data.recovery, data.content);
+  return std::move(data.content);
+}
+
+void Evidence::tell_verdict(const Recovery& file, const Content& content) {
+  const Verdict verdict = file.verdict;
   const std::string message =
-      fmt::format("{} is deleted; verdict {}: {}", entry.path, name_of(verdict), data.recovery->evidence);
+      fmt::format("{} is deleted; verdict {}: {}", file.entry.path, name_of(verdict), file.evidence);
   if (verdict == Verdict::overwritten) throw Error(message);
   if (verdict == Verdict::partial) {
     messages_.warn_incomplete(message);
   } else {
     messages_.say(verdict == Verdict::verified ? LogLevel::note : LogLevel::warning, message);
   }
-  if (verdict == Verdict::moved) messages_.warn_of_damage(data.recovery->owner, data.content);
-  return std::move(data.content);
+  if (verdict == Verdict::moved) messages_.warn_of_damage(file.owner, content);
 }
 
 void Evidence::warn_if_path_may_be_image() {

@@ -6,6 +6,7 @@
 
 #include "cli/target.hpp"
 #include "fatinspect/inspector.hpp"
+#include "fatinspect/recovery.hpp"
 #include "output/messages.hpp"
 
 namespace fatinspect::app {
@@ -41,6 +42,17 @@ class Evidence {
   [[nodiscard]] Entry entry();
   /// The bytes of a live or a deleted entry. Says what is wrong with them or, for a deleted one, the verdict.
   [[nodiscard]] Content content(const Entry& entry);
+  /// Says the verdict on a deleted file whose `content` is about to be used. Throws Error if it is overwritten.
+  void tell_verdict(const Recovery& file, const Content& content);
+
+  /// Takes the image that `whole` has opened and spoken of.
+  void share_image_of(Evidence& whole) {
+    image_ = whole.image();
+    announces_ = whole.announces_;
+    announces_table_ = false;
+  }
+  /// Told when volume() has opened one.
+  std::function<void(const Volume&)> on_volume;
 
   /// Keeps what was odd about opening the disk off standard error, for a command that reports it as its result.
   void keep_findings_quiet() { announces_ = false; }
@@ -62,6 +74,7 @@ class Evidence {
   std::optional<Inspector> inspector_;
   std::set<Offset> announced_;
   bool announces_ = true;
+  bool announces_table_ = true;
 };
 
 }  // namespace fatinspect::app

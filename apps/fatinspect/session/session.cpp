@@ -15,6 +15,8 @@ Session::Session(const Arguments& given, Output& results, const TimeZone& zone, 
                     .image_name = target.image,
                     .names_image = !target.image.empty() && !target.image_is_operand}),
       messages(results, outcome, given.has(option::kCodePage)),
-      evidence(given, target, messages) {}
+      evidence(given, target, messages) {
+  evidence.on_volume = [this](const Volume& volume) { out.set_partition(volume.partition()); };
+}
 
 }  // namespace fatinspect::app
