@@ -9,10 +9,12 @@
 namespace fatinspect {
 namespace {
 
+bool is_carved(const Recovery& file) { return file.nameless && file.method == "carve"; }
+
 recovery::SolvedFile as_solved(const Recovery& file, const std::vector<VolumeSite>& sites) {
-  const bool is_carved = file.nameless && file.method == "carve";
+  
   recovery::SolvedFile solved{.result = file,
-                              .origin = is_carved ? recovery::Origin::nameless : recovery::Origin::deleted,
+                              .origin = is_carved(file) ? recovery::Origin::nameless : recovery::Origin::deleted,
                               .description = {.extension = file.extension, .mime = file.mime}};
   const auto is_its_site = [&](const VolumeSite& site) {
     if (file.partition) return site.partition == file.partition;
@@ -48,6 +50,7 @@ void save_files(const Disk& disk, std::span<const Recovery> files, std::span<con
     Recovery& result = named[index].result;
     const bool is_wanted = index < files.size();
     result.nameless = is_wanted ? files[index].nameless : others[index - files.size()].nameless;
+    if (result.nameless && !is_carved(result)) named[index].path = result.entry.path;
     // A selection sees only the entry. No result is a directory, so the kind can tell it which are wanted.
     result.entry.kind = is_wanted ? EntryKind::file : EntryKind::dir;
     if (result.evidence.ends_with(named[index].name_evidence)) named[index].name_evidence.clear();
