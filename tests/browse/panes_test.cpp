@@ -148,6 +148,29 @@ TEST(FileViewPane, FollowsFragmentsAndMarksSlack) {
   EXPECT_EQ(at.state().window.file, nullptr);
 }
 
+TEST(FileViewPane, ShowsWhatLiesAfterTheValidLengthAsSlack) {
+  constexpr Offset kValidDataLength = 45288;
+  constexpr Offset kFirstByte = 0xF000;
+  Buffer bytes = open_image(sample_path("exfat.img"))->read({0, fs::file_size(sample_path("exfat.img"))});
+  bytes[kValidDataLength] = 2;
+  bytes[kValidDataLength + 1] = 0;
+  Browsing at{image_from_bytes(bytes)};
+  at.type("g/sunset.jpg\nvll");
+  EXPECT_THAT(at.screen(), HasSubstr("slack +0, of 12286 bytes"));
+  EXPECT_THAT(at.screen(), HasSubstr("s FF D8 FF"));
+  EXPECT_EQ(at.cursor(), kFirstByte + 2);
+}
+
+TEST(Pages, PreviewUtf16AndTheLettersOfOtherFiles) {
+  std::string wide = "\xFF\xFE";
+  for (const char letter : std::string_view{"fifteen letters"}) wide += {letter, '\0'};
+  Browsing at{patched_sample({{kReadmeBytes, wide}})};
+  at.type("tp");
+  EXPECT_THAT(at.screen(), HasSubstr("\n fifteen letters\n"));
+  at.type("qg/Photos/Lighthouse.jpg\np");
+  EXPECT_THAT(at.screen(), HasSubstr("not text"));
+}
+
 TEST(Pages, ShowTextFromTheImageAsText) {
   Browsing at{patched_sample({{kReadmeBytes, "会议\x1B[2J\tb\r\nnext"}})};
   at.type("tp");

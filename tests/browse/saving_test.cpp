@@ -49,6 +49,17 @@ TEST(Saving, ReplacesNothing) {
   EXPECT_EQ(fs::file_size(folder.path() / "README (2).TXT"), 32U);
 }
 
+TEST(Saving, RefusesTheEvidence) {
+  const ScratchFolder folder;
+  fs::copy_file(sample_path(), folder.path() / "card.img");
+  Browsing at{open_image(folder.path() / "card.img")};
+  for (const std::string keys : {"ts", "b"}) {
+    at.type(keys + '\x15' + folder.name_of("card.img") + '\n');
+    EXPECT_THAT(at.state().status, HasSubstr("would change the evidence"));
+  }
+  EXPECT_TRUE(text_in(folder.path() / "card.img") == text_in(sample_path()));
+}
+
 TEST(Saving, SaysThatALiveFileIsDamaged) {
   constexpr Offset kLinkOfCluster4 = 0x8208;
   const ScratchFolder folder;

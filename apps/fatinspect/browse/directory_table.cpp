@@ -75,8 +75,8 @@ std::string DirectoryTable::cell(const Row& row, Column column) const {
 }
 
 std::vector<PlacedColumn> DirectoryTable::columns(std::size_t width) const {
-  constexpr std::size_t kLeastName = 18;  // a short name and its signs
-  constexpr std::size_t kWidthForAllTimes = 135;
+  constexpr std::size_t kLeastName = 18;          // a short name and its signs
+  constexpr std::size_t kWidthForAllTimes = 120;  // and still 35 for the name
   const Column time = order_.column && is_time(*order_.column) ? *order_.column : Column::modified;
   std::vector<Column> chosen{Column::size, time, Column::type, Column::cluster, Column::verdict};
   if (width >= kWidthForAllTimes)

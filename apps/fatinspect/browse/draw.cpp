@@ -85,8 +85,8 @@ std::string title_line(const Browser& browser) {
   } else if (state.window.file) {
     view = "file " + state.window.file->file.entry.path;
   }
-  const std::string image = fmt::format(" fatinspect  {}  {}, read-only", browser.options().title,
-                                        format_size(browser.disk().image().size()));
+  std::string image = fmt::format(" fatinspect  {}  {}, read-only", browser.options().title,
+                                  format_size(browser.disk().image().size()));
   if (view.empty()) return image;
   const std::string both = fmt::format("{}  ·  {}", image, view);
   return display_width(printable(both)) <= state.panes.size.columns ? both : ' ' + view;

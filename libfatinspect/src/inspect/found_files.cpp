@@ -12,7 +12,6 @@ namespace {
 bool is_carved(const Recovery& file) { return file.nameless && file.method == "carve"; }
 
 recovery::SolvedFile as_solved(const Recovery& file, const std::vector<VolumeSite>& sites) {
-  
   recovery::SolvedFile solved{.result = file,
                               .origin = is_carved(file) ? recovery::Origin::nameless : recovery::Origin::deleted,
                               .description = {.extension = file.extension, .mime = file.mime}};
