@@ -64,7 +64,7 @@ void run_map(Session& session) {
   const Extent scope = session.evidence.scope();
   if (scope.length == 0) throw Error("what was chosen lies beyond the end of the truncated image");
   if (session.arguments.has(kSvg)) {
-    write_picture(session.out.raw(), session.evidence.disk(), layout, scope);
+    write_picture(session.out.raw(), session.evidence.disk(), layout, {.part = scope});
   } else if (session.out.wants_json()) {
     layout.regions(scope, [&](const Region& region) { write_region(session, region); });
   } else {

@@ -26,7 +26,7 @@ std::string show_bytes(Bytes bytes) {
 void begin_page(Output& out, std::string_view title) {
   out << "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
          "<meta http-equiv=\"Content-Security-Policy\" "
-         "content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n"
+         "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n"
          "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
   element(out, "title", title);
   out << "<style>\n" << kStyleSheet << "</style></head><body>\n";
@@ -40,8 +40,14 @@ void element(Output& out, std::string_view tag, std::string_view text, std::stri
       << '>';
 }
 
-void facts(Output& out, const std::vector<std::pair<std::string, std::string>>& items) {
-  out << "\n<dl>";
+void note(Output& out, std::string_view text) { element(out, "p", text, "class=\"note\""); }
+
+void state(Output& out, std::string_view tag, std::string_view word) {
+  element(out, tag, word, fmt::format(R"(class="state" data-state="{}")", escape_markup(word)));
+}
+
+void facts(Output& out, const Facts& items, std::string_view style) {
+  out << "\n<dl class=\"" << style << "\">";
   for (const auto& [name, value] : items) {
     element(out, "dt", name);
     element(out, "dd", value);
@@ -62,7 +68,7 @@ void structure(Output& out, const Structure& shown) {
     out << '\n';
   }
   out << "</tbody></table>";
-  std::vector<std::pair<std::string, std::string>> derived;
+  Facts derived;
   derived.reserve(shown.derived.size());
   for (const Derived& each : shown.derived) derived.emplace_back(each.name, each.working);
   if (!derived.empty()) facts(out, derived);
@@ -72,15 +78,27 @@ PagedTable::PagedTable(Output& out, std::vector<Column> columns, std::string_vie
     : out_(out),
       // With no "<" in it, nothing in the data can end its element.
       data_([&out](std::string_view text) {
-        for (const char character : text) character == '<' ? out << "\\u003c" : out << character;
+        for (std::size_t at = text.find('<'); at != std::string_view::npos; at = text.find('<')) {
+          out << text.substr(0, at) << "\\u003c";
+          text.remove_prefix(at + 1);
+        }
+        out << text;
       }),
       columns_(std::move(columns)),
       when_empty_(when_empty) {}
 
+/// The data is one array: the columns, and then the rows.
+void PagedTable::begin() {
+  out_ << R"(<div class="paged" data-rows=")" << std::to_string(kPageRows) << R"("><script type="application/json">[)";
+  char separator = '[';
+  for (const Column& column : columns_)
+    out_ << std::exchange(separator, ',') << fmt::format(R"(["{}","{}"])", column.title, column.style);
+  out_ << ']';
+}
+
 void PagedTable::add(const Row& row) {
-  if (count_ == 0)
-    out_ << R"(<div class="paged" data-rows=")" << std::to_string(kPageRows) << R"("><script type="application/json">)";
-  data_ << (count_++ == 0 ? "[" : ",\n");
+  if (count_++ == 0) begin();
+  data_ << ",\n";
   char separator = '[';
   for (const std::string& cell : row) write_json_string(data_ << std::exchange(separator, ','), printable(cell));
   data_ << ']';
@@ -96,15 +114,31 @@ void PagedTable::finish() {
           fmt::format("Rows 1 to {} of {}{}", first_page_.size(), count_,
                       count_ > kPageRows ? "; the others need JavaScript" : ""));
   out_ << "</p><table><thead><tr>";
-  for (const Column& column : columns_) element(out_, "th", column.title, fmt::format("class=\"{}\"", column.style));
-  out_ << "</thead><tbody>\n";
-  for (const Row& row : first_page_) {
-    out_ << "<tr>";
-    for (std::size_t index = 0; index < row.size(); ++index)
-      element(out_, "td", row[index], fmt::format("class=\"{}\"", columns_[index].style));
-    out_ << '\n';
+  std::size_t width = 0;
+  for (; width < columns_.size() && !columns_[width].style.starts_with("detail"); ++width)
+    element(out_, "th", columns_[width].title, fmt::format("class=\"{}\"", columns_[width].style));
+  out_ << "</thead>\n";
+  for (const Row& row : first_page_) write_row(row, width);
+  out_ << "</table></div>\n";
+}
+
+/// Each in a body of its own, which keeps it with its details on paper.
+void PagedTable::write_row(const Row& row, std::size_t width) {
+  out_ << "<tbody><tr>";
+  bool has_details = false;
+  for (std::size_t index = 0; index < row.size(); ++index) {
+    const Column& column = columns_[index];
+    if (column.style == "state") {
+      state(out_, "td", row[index]);
+    } else if (index < width) {
+      element(out_, "td", row[index], fmt::format("class=\"{}\"", column.style));
+    } else if (!row[index].empty()) {
+      if (!std::exchange(has_details, true)) out_ << fmt::format(R"(<tr><td class="details" colspan="{}">)", width);
+      out_ << fmt::format(R"(<span class="{}"><i>{}</i> {}</span> )", column.style, column.title,
+                          escape_markup(row[index]));
+    }
   }
-  out_ << "</tbody></table></div>\n";
+  out_ << "</tbody>\n";
 }
 
 }  // namespace fatinspect::app::html

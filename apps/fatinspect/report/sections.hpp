@@ -1,11 +1,20 @@
-// The sections of a report.
+// The sections of a report, in their order.
 #pragma once
 
-#include "session/session.hpp"
+#include "report/examination.hpp"
+#include "session/marks.hpp"
 
-namespace fatinspect::app {
+namespace fatinspect::app::report {
 
-/// The whole page. `sha256` is that of the image, or empty.
-void write_report(Session& session, Output& out, std::string_view sha256);
+/// What the examiner adds. Its texts are untrusted.
+struct CaseNotes {
+  std::string case_name;
+  std::string examiner;
+  std::vector<std::string> notes;
+  std::optional<std::vector<Mark>> marks;
+};
 
-}  // namespace fatinspect::app
+/// The whole page.
+void write_report(Session& session, Filters& filters, Output& out, const Examination& found, const CaseNotes& notes);
+
+}  // namespace fatinspect::app::report

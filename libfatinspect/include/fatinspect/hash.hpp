@@ -40,6 +40,8 @@ void hash_deleted_files(const Volume& volume, const Entry& entry, const HashOpti
                         const std::function<void(const Recovery&, const Digests&)>& visit);
 
 [[nodiscard]] Digests hash_content(const Volume& volume, const Content& content, const HashOptions& options);
+/// For content that may belong to no volume, as recover_all() gives it.
+[[nodiscard]] Digests hash_content(const Image& image, const Content& content, const HashOptions& options);
 
 /// Of the disk that the image holds: for a container, not of its file.
 [[nodiscard]] Digests hash_image(const Image& image, const HashOptions& options);

@@ -55,7 +55,11 @@ void hash_files(const Volume& volume, const Entry& entry, const HashOptions& opt
 }
 
 Digests hash_content(const Volume& volume, const Content& content, const HashOptions& options) {
-  return digest_one(options, content.size(), [&](const ByteSink& sink) { volume.read(content, sink); });
+  return hash_content(volume.image(), content, options);
+}
+
+Digests hash_content(const Image& image, const Content& content, const HashOptions& options) {
+  return digest_one(options, content.size(), [&](const ByteSink& sink) { read_pieces(image, content, sink); });
 }
 
 Digests hash_image(const Image& image, const HashOptions& options) {
