@@ -8,7 +8,9 @@ import struct
 import unittest
 from xml.etree import ElementTree
 
+from desk import Desk
 from fuzz.seeds_pictures import photo, saved, scene
+from fuzz.seeds_trash import bin_record
 from harness import EXFAT, FAT32, IS_SANITIZED, IS_WINDOWS, SAMPLE, Case, needs, tool
 from property.cards import Card, next_fit
 
@@ -176,6 +178,18 @@ class Content(ReportCase):
         self.assertEqual(re.findall('<img alt="([^"]*)', text), ["/FILES/?00002.JPG"])
         self.assertIn("Shown: 1 of 3 pictures, within a budget of 7 KiB for thumbnails. Left out for lack of room: 2", text)
         self.assertNotIn("<img ", self.report(card.path, "--thumbnails", "0"))
+
+    @needs("mcopy")
+    def test_trashed_files_are_listed_once_with_their_origin(self):
+        desk = Desk(self.tmp)
+        desk.add("/$RECYCLE.BIN/$RAAAAAA.txt", b"text\n")
+        desk.add("/$RECYCLE.BIN/$IAAAAAA.txt", bin_record("E:\\<b>plan.txt", 5, "2024-04-02T10:30:04"))
+        desk.add("/$RECYCLE.BIN/$IBBBBBB.txt", bin_record("E:\\gone.txt", 5, "2024-04-03T10:30:04"))
+        text = self.report(desk.image)
+        self.assertEqual(summary(text, "attention"), "2 files or folders are or were in a Recycle Bin or a Trash.")
+        self.assertEqual([(row["Original path"], row["Trashed"], row["State"]) for row in tables(text, "trashed")],
+                         [("E:\\<b>plan.txt", "2024-04-02 10:30:04+00:00", "live"), ("E:\\gone.txt", "2024-04-03 10:30:04+00:00", "record only")])
+        self.assertNotIn("<b>plan", text)
 
     def test_marks_are_printed_with_their_notes(self):
         card = self.card(("TXT", b"words " * 99))

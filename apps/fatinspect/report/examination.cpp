@@ -1,6 +1,7 @@
 #include "report/examination.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "fatinspect/check.hpp"
 #include "fatinspect/file_data.hpp"
@@ -149,7 +150,13 @@ class Examiner {
     // Only files that share chains can use these up, and the findings name those.
     RunBudget contents{volume, std::uint64_t{2} * volume.geometry().cluster_count};
     std::uint64_t bytes_left = 2 * volume.geometry().extent().within({0, image_.size()}).length;
+    Trash trash{filters_.identifier(volume)};
+    std::vector<TrashedFile> trashed;
     volume.walk(volume.root(), {.recursive = true, .deleted = true, .on_loss = on_loss}, [&](const Entry& entry) {
+      if (auto origin = trash.find(entry)) {
+        trashed.push_back(
+            {volume.partition(), entry.path, entry.deleted, std::move(*origin), filters_.accepts(volume, entry)});
+      }
       if (entry.deleted) return true;
       if (entry.kind == EntryKind::dir) ++examined.directories;
       if (!entry.has_content()) return true;
@@ -160,8 +167,20 @@ class Examiner {
       examine_file(examined, entry, content);
       return true;
     });
+    add_trashed(trashed);
     if (losses > kMostLosses)
       found_.gaps.emplace_back(title_of(volume), fmt::format("and {} more of these", losses - kMostLosses));
+  }
+
+  /// A record is listed only where its file is gone.
+  void add_trashed(const std::vector<TrashedFile>& files) {
+    std::set<std::string_view> used_records;
+    for (const TrashedFile& file : files) {
+      if (!file.origin.is_record) used_records.insert(file.origin.record);
+    }
+    for (const TrashedFile& file : files) {
+      if (!file.origin.is_record || !used_records.contains(file.origin.record)) found_.trashed.push_back(file);
+    }
   }
 
   [[nodiscard]] static std::uint64_t stored_bytes(const Content& content) {

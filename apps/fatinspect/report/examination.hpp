@@ -8,6 +8,7 @@
 #include "fatinspect/identify.hpp"
 #include "fatinspect/overview.hpp"
 #include "fatinspect/recovery.hpp"
+#include "fatinspect/trash.hpp"
 #include "output/recoveries.hpp"
 #include "report/activity.hpp"
 #include "report/html.hpp"
@@ -63,6 +64,15 @@ struct Mismatch {
   bool is_listed = true;
 };
 
+/// An entry in a Recycle Bin or a Trash, or the record of one that is gone.
+struct TrashedFile {
+  std::optional<unsigned> partition;
+  std::string path;
+  bool is_deleted = false;
+  Trashed origin;
+  bool is_listed = true;
+};
+
 struct Examination {
   Extent scope;
   Coverage coverage;
@@ -72,6 +82,7 @@ struct Examination {
   std::vector<RecoveredFile> recovered;
   std::vector<std::string> inferences;  ///< of earlier and damaged file systems, a sentence each
   std::vector<Mismatch> mismatches;
+  std::vector<TrashedFile> trashed;
   Pictures pictures;
   Activity activity;  ///< of the files that pass the filters
   Activity all_activity;

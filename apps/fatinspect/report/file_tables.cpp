@@ -94,6 +94,26 @@ void write_mismatches(Output& out, const Examination& found) {
   table.finish();
 }
 
+void write_trashed(const Session& session, Output& out, const Examination& found) {
+  PagedTable table{out,
+                   {{"Original path", "text"},
+                    {"Trashed", "time"},
+                    {"State", "state"},
+                    {"Path", "text"},
+                    {"According to", "detail"}},
+                   "None passes the filters."};
+  for (const TrashedFile& file : found.trashed) {
+    if (!file.is_listed) continue;
+    const Trashed& origin = file.origin;
+    std::string state = file.is_deleted ? "deleted" : "live";
+    if (origin.is_record) state = "record only";
+    table.add({origin.original_path, time_text(session, origin.time), state,
+               placed_path(found, file.partition, file.path),
+               origin.record + (origin.record_is_deleted ? " (deleted)" : "")});
+  }
+  table.finish();
+}
+
 void write_entries(const Session& session, Filters& filters, Output& out, const ExaminedVolume& examined) {
   PagedTable table{out,
                    with_content_columns({{"Path", "text"},

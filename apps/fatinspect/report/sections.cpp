@@ -54,6 +54,7 @@ class Page {
                                   {"activity", "Activity", &Page::activity},
                                   {"findings", "Findings", &Page::findings},
                                   {"mismatches", "Mismatched types", &Page::mismatches, !found_.mismatches.empty()},
+                                  {"trashed", "Trashed files", &Page::trashed, !found_.trashed.empty()},
                                   {"pictures", "Pictures", &Page::pictures},
                                   {"deleted", "Deleted and lost files", &Page::recovered},
                                   {"files", "Files", &Page::files},
@@ -188,6 +189,7 @@ class Page {
 
   void activity() { found_.activity.write(out_); }
   void mismatches() { write_mismatches(out_, found_); }
+  void trashed() { write_trashed(session_, out_, found_); }
   void pictures() { found_.pictures.write(out_); }
 
   void findings() {

@@ -275,6 +275,11 @@ std::vector<Pointer> attention_items(const Image& image, const Examination& foun
                                   "have content that contradicts their extension."),
                        "mismatches");
   }
+  if (!found.trashed.empty()) {
+    items.emplace_back(counted(found.trashed.size(), "file or folder is or was", "files or folders are or were") +
+                           " in a Recycle Bin or a Trash.",
+                       "trashed");
+  }
   if (!found.gaps.empty() || !image.unreadable().empty())
     items.emplace_back("Parts of the evidence were not read.", "gaps");
   return items;
@@ -301,7 +306,7 @@ void write_summary(Session& session, Output& out, const Examination& found) {
   write_topic(out, "Deleted and lost", "deleted", recovery_sentences(found, recovered));
   out << "<dt>Needs attention</dt><dd id=\"summary-attention\">";
   const std::vector<Pointer> items = attention_items(image, found, findings);
-  if (items.empty()) out << "No error, warning, hidden data or mismatched type was found.";
+  if (items.empty()) out << "No error, warning, hidden data, mismatched type or trashed file was found.";
   for (const auto& [sentence, section] : items) html::element(out, "a", sentence, fmt::format("href=\"#{}\"", section));
   out << "</dd></dl>\n";
 }
