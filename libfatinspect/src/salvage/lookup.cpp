@@ -6,39 +6,59 @@
 #include "fatinspect/text.hpp"
 #include "salvage/orphans.hpp"
 #include "text/lost_character.hpp"
+#include "text/unicode_letters.hpp"
 
 namespace fatinspect {
 namespace {
 
 constexpr std::size_t kMostCandidates = 16;
 
-/// Lower is better: live before deleted, then the exact spelling, the long name, the short name, and last a
-/// name that has lost its first character.
-std::optional<int> rank(const Volume& volume, const Entry& entry, std::string_view wanted, std::string_view folded) {
+/// A name that is looked for, in the forms in which it is compared.
+struct WantedName {
+  WantedName(const Volume& volume, std::string_view name)
+      : exact(name), folded(fold_name(volume, name)), whole(composed(name)), whole_folded(fold_name(volume, whole)) {}
+
+  std::string exact;
+  std::string folded;
+  std::string whole;  ///< with its letters composed
+  std::string whole_folded;
+};
+
+/// From the best to the worst.
+enum class NameFit { exact, other_case, other_form, other_form_and_case, short_name, lost_start };
+
+std::optional<NameFit> fit_of(const Volume& volume, const Entry& entry, const WantedName& wanted) {
   const std::string_view name = std::string_view{entry.path}.substr(entry.path.rfind('/') + 1);
-  const int base = (entry.deleted ? 8 : 0) + (entry.kind == EntryKind::label ? 4 : 0);
-  if (name == wanted) return base;
-  if (fold_name(volume, name) == folded) return base + 1;
-  if (!entry.short_name.empty() && fold_name(volume, entry.short_name) == folded) return base + 2;
-  if (entry.deleted && could_have_been(name, wanted)) return base + 3;
+  if (name == wanted.exact) return NameFit::exact;
+  const std::string folded = fold_name(volume, name);
+  if (folded == wanted.folded) return NameFit::other_case;
+  const std::string whole = composed(name);
+  if (whole == wanted.whole) return NameFit::other_form;
+  if ((whole == name ? folded : fold_name(volume, whole)) == wanted.whole_folded) return NameFit::other_form_and_case;
+  if (!entry.short_name.empty() && fold_name(volume, composed(entry.short_name)) == wanted.whole_folded)
+    return NameFit::short_name;
+  if (entry.deleted && could_have_been(name, wanted.exact)) return NameFit::lost_start;
   return {};
 }
 
+/// Lower is better: live before deleted, files before labels, and then by the fit of the name.
+using NameRank = std::tuple<bool, bool, NameFit>;
+
 std::vector<Entry> children_named(const Volume& volume, const std::vector<Entry>& directories, std::string_view name,
                                   bool deleted, std::string& loss) {
-  const std::string folded = fold_name(volume, name);
-  std::vector<std::pair<int, Entry>> matches;
+  const WantedName wanted{volume, name};
+  std::vector<std::pair<NameRank, Entry>> matches;
   const WalkOptions options{
       .deleted = deleted, .all = true, .on_loss = [&](const Finding& found) { loss = found.message; }};
   for (const Entry& directory : directories) {
     if (directory.kind != EntryKind::dir) continue;
     volume.walk(directory, options, [&](const Entry& entry) {
-      if (const auto quality = entry.dot ? std::nullopt : rank(volume, entry, name, folded))
-        matches.emplace_back(*quality, entry);
+      if (const auto fit = entry.dot ? std::nullopt : fit_of(volume, entry, wanted))
+        matches.emplace_back(NameRank{entry.deleted, entry.kind == EntryKind::label, *fit}, entry);
       return true;
     });
   }
-  std::ranges::stable_sort(matches, {}, &std::pair<int, Entry>::first);
+  std::ranges::stable_sort(matches, {}, &std::pair<NameRank, Entry>::first);
   std::vector<Entry> best;
   for (auto& match : std::span{matches}.first(std::min(matches.size(), kMostCandidates)))
     best.push_back(std::move(match.second));

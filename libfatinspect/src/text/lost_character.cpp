@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "text/unicode.hpp"
+#include "text/unicode_letters.hpp"
 
 namespace fatinspect {
 namespace {
@@ -24,7 +25,8 @@ std::string_view without_first_character(std::string_view name) {
 
 bool could_have_been(std::string_view name, std::string_view wanted) {
   return has_lost_start(name) && !wanted.empty() &&
-         to_upper(name.substr(1)) == to_upper(without_first_character(wanted));
+         (to_upper(name.substr(1)) == to_upper(without_first_character(wanted)) ||
+          to_upper(composed(name.substr(1))) == to_upper(without_first_character(composed(wanted))));
 }
 
 bool fits_path(std::string_view path, std::string_view wanted, bool or_below) {
@@ -32,7 +34,8 @@ bool fits_path(std::string_view path, std::string_view wanted, bool or_below) {
     const std::string_view name = take_path_name(path, "/");
     const std::string_view wanted_name = take_path_name(wanted, "/\\");
     if (wanted_name.empty()) return or_below || name.empty();
-    if (to_upper(name) != to_upper(wanted_name) && !could_have_been(name, wanted_name)) return false;
+    if (to_upper(composed(name)) != to_upper(composed(wanted_name)) && !could_have_been(name, wanted_name))
+      return false;
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/bytes.hpp"
+#include "text/unicode_letters.hpp"
 #include "text/unicode_tables.hpp"
 
 namespace fatinspect {
@@ -10,15 +11,30 @@ namespace {
 
 constexpr bool is_surrogate(char32_t unit) { return unit >= 0xD800 && unit <= 0xDFFF; }
 
-bool is_in(std::span<const unicode::Range> ranges, char32_t character) {
-  const auto range = std::ranges::lower_bound(ranges, character, {}, &unicode::Range::last);
-  return range != ranges.end() && range->first <= character;
-}
-
 std::string map_characters(std::string_view text, char32_t (*map)(char32_t)) {
   std::string mapped;
   while (!text.empty()) append_utf8(mapped, map(take_character(text)));
   return mapped;
+}
+
+bool matches_as_written(std::string_view pattern, std::string_view name) {
+  // On a mismatch only the last star has to take more, which keeps the time from being exponential.
+  std::optional<std::pair<std::string_view, std::string_view>> last_star;
+  while (!name.empty()) {
+    if (pattern.starts_with('*')) {
+      pattern.remove_prefix(1);
+      last_star = {pattern, name};
+      continue;
+    }
+    if (!pattern.empty()) {
+      const char32_t wanted = take_character(pattern);
+      if (const char32_t seen = take_character(name); wanted == '?' || to_upper(wanted) == to_upper(seen)) continue;
+    }
+    if (!last_star) return false;
+    (void)take_character(last_star->second);
+    std::tie(pattern, name) = *last_star;
+  }
+  return pattern.find_first_not_of('*') == std::string_view::npos;
 }
 
 }  // namespace
@@ -119,23 +135,9 @@ std::string to_upper(std::string_view text) { return map_characters(text, to_upp
 std::string to_lower(std::string_view text) { return map_characters(text, to_lower); }
 
 bool matches_pattern(std::string_view pattern, std::string_view name) {
-  // On a mismatch only the last star has to take more, which keeps the time from being exponential.
-  std::optional<std::pair<std::string_view, std::string_view>> last_star;
-  while (!name.empty()) {
-    if (pattern.starts_with('*')) {
-      pattern.remove_prefix(1);
-      last_star = {pattern, name};
-      continue;
-    }
-    if (!pattern.empty()) {
-      const char32_t wanted = take_character(pattern);
-      if (const char32_t seen = take_character(name); wanted == '?' || to_upper(wanted) == to_upper(seen)) continue;
-    }
-    if (!last_star) return false;
-    (void)take_character(last_star->second);
-    std::tie(pattern, name) = *last_star;
-  }
-  return pattern.find_first_not_of('*') == std::string_view::npos;
+  if (is_ascii(as_bytes(pattern)) && is_ascii(as_bytes(name))) return matches_as_written(pattern, name);
+  // Composed, so that `?` takes a letter with its accent.
+  return matches_as_written(composed(pattern), composed(name));
 }
 
 std::size_t display_width(std::string_view text) {
