@@ -10,7 +10,7 @@ declare -A groups=(
           ffmpeg libheif-examples
           sox lame twolame flac vorbis-tools opus-tools mkvtoolnix
           sleuthkit ewf-tools qemu-utils jq parallel python3-jsonschema tmux chromium
-          zip p7zip-full libarchive-tools qpdf libgsf-bin xz-utils"
+          zip p7zip-full libarchive-tools qpdf libgsf-bin xz-utils python3-docx python3-openpyxl python3-odf"
   [windows]="g++-mingw-w64-x86-64-posix libz-mingw-w64-dev wine wine64 clang lld llvm googletest tzdata unicode-data perl python3 xz-utils"
   [s390x]="g++-s390x-linux-gnu qemu-user googletest"
   [package]="dpkg-dev file git"

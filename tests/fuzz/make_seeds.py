@@ -11,7 +11,7 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from fuzz import seeds_containers, seeds_documents, seeds_isobmff, seeds_pictures, seeds_streams, seeds_trash, seeds_virtual_disks  # noqa: E402
+from fuzz import seeds_containers, seeds_documents, seeds_inside, seeds_isobmff, seeds_pictures, seeds_streams, seeds_trash, seeds_virtual_disks  # noqa: E402
 
 TESTDATA = Path(__file__).resolve().parents[2] / "testdata"
 
@@ -90,6 +90,7 @@ def main(folder: Path) -> None:
         "directory": [volumes[0][5 * 512:][:4096], volumes[1][36 * 512:][:2048], exfat[44 << 10:][:1536] + exfat[48 << 10:][:512]],
         "identify": [*seeds_trash.seeds(), *seeds_pictures.seeds()[:2]],
         "hash_list": hash_lists(),
+        "inside": seeds_inside.seeds(),
         # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
         "repair": seeds_isobmff.recordings(),

@@ -82,7 +82,9 @@ inline constexpr Option kOffset{"--offset", 'o', "SECTORS", "The sector of the d
 inline constexpr Option kAllVolumes{"--all-volumes", 0, "", "Run on every FAT volume of the disk, one after the other"};
 inline constexpr Option kSectorSize{"--sector-size", 0, "BYTES", "The disk's sector size (default: probed, else 512)"};
 inline constexpr Option kFat{"--fat", 0, "N", "The FAT copy to follow, from 1 (default: the active one)"};
-inline constexpr Option kCodePage{"--codepage", 0, "N|auto", "The code page of short names and labels (default: 437)"};
+inline constexpr Option kCodePage{
+    "--codepage", 0,   "N|auto", "The code page of short names and labels (default: 437); search takes several",
+    "",           true};
 inline constexpr Option kZone{"--tz", 0, "ZONE", "The zone of times stored without one: Asia/Tokyo, UTC, +02:00"};
 inline constexpr Option kGeometry{"--geometry", 0, "KEY=N,...",
                                   "Stand in for a lost boot sector; keys: type, sector, cluster, reserved, fats, "

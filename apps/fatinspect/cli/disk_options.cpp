@@ -3,6 +3,9 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <utility>
+
+#include "cli/text_input.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -31,15 +34,35 @@ bool set_value(GeometryOverride& geometry, std::string_view key, std::string_vie
   return counts.contains(key) || key == "root-cluster" || key == "data";
 }
 
+/// --codepage may be repeated, or list several with commas.
+std::vector<std::string> code_page_words(const Arguments& arguments) {
+  std::vector<std::string> words;
+  for (const std::string& list : arguments.texts(option::kCodePage)) {
+    if (list.empty()) words.emplace_back();
+    for (const std::string_view word : split(list, ',')) words.emplace_back(trim(word));
+  }
+  return words;
+}
+
+unsigned parse_code_page(const std::string& word) {
+  if (word == "auto") throw usage_error("--codepage: auto has to come first, as the first is that of short names");
+  const auto number = parse_number(word);
+  if (!number || !std::in_range<unsigned>(*number))
+    throw usage_error(fmt::format("--codepage: '{}' is not the number of a code page, such as 850 or 1251", word));
+  return static_cast<unsigned>(*number);
+}
+
 VolumeOptions volume_options(const Arguments& arguments) {
   VolumeOptions options;
   if (const auto fat = arguments.number<unsigned>(option::kFat)) {
     if (*fat == 0) throw usage_error("--fat counts from 1");
     options.fat = *fat - 1;
   }
-  options.infer_code_page = arguments.text(option::kCodePage) == "auto";
-  if (!options.infer_code_page)
-    options.code_page = arguments.number<unsigned>(option::kCodePage).value_or(options.code_page);
+  const std::vector<std::string> code_pages = code_page_words(arguments);
+  if (code_pages.size() > 1 && arguments.command->name != "search")
+    throw usage_error(fmt::format("{} takes one code page; only search takes several", arguments.command->name));
+  options.infer_code_page = !code_pages.empty() && code_pages.front() == "auto";
+  if (!code_pages.empty() && !options.infer_code_page) options.code_page = parse_code_page(code_pages.front());
   const std::string geometry = arguments.text(option::kGeometry).value_or("");
   for (const std::string_view item : split(geometry, ',')) {
     const auto sides = split(item, '=');
@@ -53,6 +76,13 @@ VolumeOptions volume_options(const Arguments& arguments) {
 }
 
 }  // namespace
+
+std::vector<unsigned> further_code_pages(const Arguments& arguments) {
+  const std::vector<std::string> words = code_page_words(arguments);
+  std::vector<unsigned> numbers;
+  for (std::size_t index = 1; index < words.size(); ++index) numbers.push_back(parse_code_page(words[index]));
+  return numbers;
+}
 
 DiskOptions disk_options(const Arguments& arguments) {
   arguments.allow_one_of({option::kPartition, option::kOffset});

@@ -1,6 +1,9 @@
 #include "cli/keywords.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
 
 #include "cli/text_input.hpp"
 #include "fatinspect/text.hpp"
@@ -27,23 +30,51 @@ std::vector<std::string> cells_of(std::string_view line, std::string_view separa
   return cells;
 }
 
+using Row = std::vector<std::string>;
+
+/// Only titles that say "keyword" are left out. "Name" or "Password" could as well be what is looked for.
+bool is_column_title(std::string_view cell) {
+  constexpr std::array<std::string_view, 14> kTitles{"keyword", "keywords",    "key?word",      "key?words",  "term",
+                                                     "terms",   "search?term", "search?terms",  "word",       "words",
+                                                     "pattern", "patterns",    "search?string", "search?word"};
+  return std::ranges::any_of(kTitles, [&](std::string_view title) { return matches_pattern(title, cell); });
+}
+
+/// Takes the header out of `rows`, if there surely is one. Returns what to tell the user.
+std::string take_header(std::vector<Row>& rows) {
+  if (rows.size() < 2) return {};
+  // A line with the table's title may stand above it.
+  const bool has_title = rows.size() > 2 && rows[0].size() == 1 && rows[1].size() > 1 && !is_column_title(rows[0][0]);
+  const auto header = rows.begin() + (has_title ? 1 : 0);
+  std::string first =
+      fmt::format("the first row ({}) is searched too; remove it if it is a header", fmt::join(rows[0], ", "));
+  if (std::ranges::none_of(*header, is_column_title)) return first;
+  std::string note = fmt::format("the row ({}) is taken as a header and is not searched; every cell below it is",
+                                 fmt::join(*header, ", "));
+  rows.erase(header);
+  return has_title ? note + ", and " + first : note;
+}
+
 }  // namespace
 
-std::vector<std::string> read_keywords(const std::string& name, std::optional<unsigned> code_page, bool verbatim) {
-  const bool is_table = matches_pattern("*.csv", name) || matches_pattern("*.tsv", name);
-  std::string separators = matches_pattern("*.csv", name) ? ",;\t" : "\t";
-  std::vector<std::string> keywords;
+KeywordList read_keywords(const std::string& name, std::optional<unsigned> code_page, bool verbatim) {
+  const bool is_csv = matches_pattern("*.csv", name);
+  const bool is_table = is_csv || matches_pattern("*.tsv", name);
+  std::string separators = is_csv ? ",;\t" : "\t";
+  std::vector<Row> rows;
   for (const std::string& line : read_lines(name, code_page)) {
-    if (is_table && keywords.empty() && line.size() == 5 && line.starts_with("sep=")) {
+    if (is_table && rows.empty() && line.size() == 5 && line.starts_with("sep=")) {
       separators = line.substr(4);
-    } else if (verbatim && !is_table) {
-      keywords.push_back(line);
-    } else {
-      std::ranges::move(cells_of(line, separators), std::back_inserter(keywords));
+      continue;
     }
+    Row row = verbatim && !is_table ? Row{line} : cells_of(line, separators);
+    std::erase_if(row, [](const std::string& cell) { return trim(cell).empty(); });
+    if (!row.empty()) rows.push_back(std::move(row));
   }
-  std::erase_if(keywords, [](const std::string& keyword) { return trim(keyword).empty(); });
-  return keywords;
+  KeywordList list;
+  if (is_table) list.note = take_header(rows);
+  for (Row& row : rows) std::ranges::move(row, std::back_inserter(list.keywords));
+  return list;
 }
 
 }  // namespace fatinspect::app

@@ -13,9 +13,9 @@ namespace fatinspect {
 
 struct Pattern {
   enum class Kind {
-    text,   ///< UTF-8; looked for in UTF-8, UTF-16LE and the code page
+    text,   ///< UTF-8; looked for in UTF-8, UTF-16LE and the code pages, with letters composed or not
     bytes,  ///< as they are
-    regex,  ///< RE2's syntax, in the same three encodings; a match is at most 4,096 bytes long
+    regex,  ///< RE2's syntax, in the same encodings; a match is at most 4,096 bytes long
   };
 
   Kind kind = Kind::text;
@@ -33,6 +33,16 @@ struct SearchOptions {
   Progress progress;
   /// Also looks at the decoded names of live and deleted entries, which the disk holds in pieces.
   bool names = false;
+  /// Text that has a letter, a digit or `_` directly before or after it is no hit.
+  bool whole_words = false;
+  /// Also looks in the members of ZIP, gzip and tar files, and in the text of Office and OpenDocument files, whether
+  /// they are live or deleted. docs/limits.md has the bounds.
+  bool inside = false;
+  std::vector<unsigned> more_code_pages{1252};  ///< searched as well as `code_page`
+  /// Told of each thing that should have been searched and was not, such as an encrypted member.
+  std::function<void(const std::string&)> on_loss;
+  /// Told of files in formats that `inside` does not unpack.
+  std::function<void(const std::string&)> on_note;
 };
 
 struct Hit {
@@ -42,9 +52,14 @@ struct Hit {
   std::uint64_t length = 0;
   bool fragmented = false;  ///< it goes on in another fragment of the file, and not in the next bytes of the disk
   std::string context;      ///< the hit and some text around it, with a dot for what is not text
+  /// Of a hit inside a file: "word/document.xml", or "a.zip!/b.txt" where archives nest. If it is compressed, the
+  /// location is where its packed bytes start.
+  std::string member;
+  std::optional<std::uint64_t> member_offset;  ///< in the member's unpacked bytes
 };
 
-/// Visits each hit once, in the order of the image. Throws Error for a pattern that is empty or malformed.
+/// Visits each hit once: those inside files first, and the others in the order of the image.
+/// Throws Error for a pattern that is empty or malformed.
 void search(const Image& image, const Layout& layout, const SearchOptions& options,
             const std::function<void(const Hit&)>& visit);
 

@@ -8,6 +8,7 @@
 #include "search/matcher.hpp"
 #include "text/code_page.hpp"
 #include "text/unicode.hpp"
+#include "text/unicode_letters.hpp"
 
 namespace fatinspect::matching {
 namespace {
@@ -23,6 +24,7 @@ struct Literal {
   std::vector<std::vector<std::string>> characters;
   std::uint32_t pattern = 0;
   Encoding encoding = Encoding::utf8;
+  CodePage code_page;
 
   [[nodiscard]] std::size_t match_length(std::string_view text) const {
     std::size_t length = 0;
@@ -49,9 +51,7 @@ struct Literal {
   }
 };
 
-std::optional<std::string> encode(char32_t character, Encoding encoding, const CodePage& code_page) {
-  std::string text;
-  append_utf8(text, character);
+std::optional<std::string> encode(const std::string& text, Encoding encoding, const CodePage& code_page) {
   if (encoding == Encoding::utf8) return text;
   if (encoding == Encoding::code_page) {
     const auto bytes = code_page.encode(text);
@@ -62,15 +62,29 @@ std::optional<std::string> encode(char32_t character, Encoding encoding, const C
   return bytes;
 }
 
-std::optional<Literal> spell(std::string_view text, Encoding encoding, const SearchOptions& options,
-                             const CodePage& code_page) {
-  Literal literal{.encoding = encoding};
+/// For each letter of a pattern, with its accents: the ways to write it in UTF-8.
+using LetterForms = std::vector<std::vector<std::string>>;
+
+LetterForms forms_of_letters(std::string_view text, bool ignore_case) {
+  LetterForms letters;
   while (!text.empty()) {
-    const char32_t character = take_character(text);
+    const std::string_view letter = take_letter(text);
+    std::vector<std::string>& forms = letters.emplace_back(equivalent_forms(letter));
+    if (!ignore_case) continue;
+    for (const std::string& variant : {to_upper(letter), to_lower(letter)}) {
+      if (variant != letter) std::ranges::move(equivalent_forms(variant), std::back_inserter(forms));
+    }
+  }
+  return letters;
+}
+
+std::optional<Literal> spell(const LetterForms& letters, Encoding encoding, const CodePage& code_page) {
+  Literal literal{.encoding = encoding, .code_page = code_page};
+  for (const std::vector<std::string>& forms : letters) {
     std::set<std::string> spellings;
-    for (const char32_t variant : {character, options.ignore_case ? to_upper(character) : character,
-                                   options.ignore_case ? to_lower(character) : character}) {
-      if (const auto bytes = encode(variant, encoding, code_page)) spellings.insert(*bytes);
+    for (const std::string& form : forms) {
+      const auto bytes = encode(form, encoding, code_page);
+      if (bytes && !bytes->empty()) spellings.insert(*bytes);
     }
     if (spellings.empty()) return {};
     literal.characters.emplace_back(spellings.begin(), spellings.end());
@@ -162,7 +176,7 @@ class LiteralMatcher final : public Matcher {
  private:
   void compare(Bytes window, std::size_t at, const Literal& literal, std::vector<Match>& matches) const {
     if (const std::size_t length = literal.match_length(as_text(window.subspan(at)))) {
-      matches.push_back({at, literal.pattern, literal.encoding, static_cast<std::uint32_t>(length)});
+      matches.push_back({at, literal.pattern, literal.encoding, static_cast<std::uint32_t>(length), literal.code_page});
     }
   }
 
@@ -205,8 +219,7 @@ class LiteralMatcher final : public Matcher {
 
 }  // namespace
 
-std::unique_ptr<Matcher> make_literal_matcher(const SearchOptions& options) {
-  const CodePage code_page{options.code_page};
+std::unique_ptr<Matcher> make_literal_matcher(const SearchOptions& options, CodePages code_pages) {
   std::vector<Literal> literals;
   for (std::uint32_t index = 0; index < options.patterns.size(); ++index) {
     const Pattern& pattern = options.patterns[index];
@@ -214,15 +227,18 @@ std::unique_ptr<Matcher> make_literal_matcher(const SearchOptions& options) {
       throw Error("a pattern may be at most 16,384 bytes long", Error::Kind::usage);
     if (pattern.kind == Pattern::Kind::bytes) literals.push_back({{{pattern.text}}, index, Encoding::bytes});
     if (pattern.kind != Pattern::Kind::text) continue;
-    const std::size_t as_utf8 = literals.size();
-    for (const Encoding encoding : {Encoding::utf8, Encoding::utf16le, Encoding::code_page}) {
-      // ASCII reads the same in the code page, and is to be found once.
-      if (encoding == Encoding::code_page && is_ascii(as_bytes(pattern.text))) continue;
-      auto literal = spell(pattern.text, encoding, options, code_page);
-      if (!literal || (encoding != Encoding::utf8 && literal->characters == literals[as_utf8].characters)) continue;
+    const LetterForms letters = forms_of_letters(pattern.text, options.ignore_case);
+    const auto add = [&](Encoding encoding, const CodePage& code_page) {
+      auto literal = spell(letters, encoding, code_page);
+      if (!literal) return;
       literal->pattern = index;
       literals.push_back(std::move(*literal));
-    }
+    };
+    add(Encoding::utf8, {});
+    add(Encoding::utf16le, {});
+    // ASCII reads the same in the code pages.
+    if (is_ascii(as_bytes(pattern.text))) continue;
+    for (const CodePage& code_page : code_pages) add(Encoding::code_page, code_page);
   }
   return literals.empty() ? nullptr : std::make_unique<LiteralMatcher>(std::move(literals));
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fatinspect/search.hpp"
+#include "text/code_page.hpp"
 
 namespace fatinspect::matching {
 
@@ -15,7 +16,10 @@ struct Match {
   std::uint32_t pattern = 0;
   Encoding encoding = Encoding::utf8;
   std::uint32_t length = 0;
+  CodePage code_page;  ///< if that is the encoding
 };
+
+using CodePages = std::span<const CodePage>;
 
 /// May be used from several threads.
 class Matcher {
@@ -30,7 +34,7 @@ class Matcher {
 };
 
 /// Each is null if the options have no pattern of its kind.
-[[nodiscard]] std::unique_ptr<Matcher> make_literal_matcher(const SearchOptions& options);
-[[nodiscard]] std::unique_ptr<Matcher> make_regex_matcher(const SearchOptions& options);
+[[nodiscard]] std::unique_ptr<Matcher> make_literal_matcher(const SearchOptions& options, CodePages code_pages);
+[[nodiscard]] std::unique_ptr<Matcher> make_regex_matcher(const SearchOptions& options, CodePages code_pages);
 
 }  // namespace fatinspect::matching

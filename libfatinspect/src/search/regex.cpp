@@ -8,7 +8,7 @@
 #include <re2/re2.h>
 
 #include "base/bytes.hpp"
-#include "text/code_page.hpp"
+#include "search/regex_forms.hpp"
 #include "text/unicode.hpp"
 
 namespace fatinspect::matching {
@@ -50,14 +50,17 @@ Converted from_utf16(Bytes window, std::size_t at) {
 
 class RegexMatcher final : public Matcher {
  public:
-  explicit RegexMatcher(const SearchOptions& options) {
+  RegexMatcher(const SearchOptions& options, CodePages code_pages) {
     RE2::Options settings;
     settings.set_log_errors(false);
     settings.set_case_sensitive(!options.ignore_case);
+    // Or `cat|cats` would stop short of the end of "cats", and be no word.
+    settings.set_longest_match(options.whole_words);
     for (std::uint32_t index = 0; index < options.patterns.size(); ++index) {
       const Pattern& pattern = options.patterns[index];
       if (pattern.kind != Pattern::Kind::regex) continue;
-      auto regex = std::make_unique<RE2>("(?m)" + pattern.text, settings);
+      auto regex = std::make_unique<RE2>("(?m)" + with_equivalent_forms(pattern.text), settings);
+      if (!regex->ok()) regex = std::make_unique<RE2>("(?m)" + pattern.text, settings);
       if (!regex->ok())
         throw Error(fmt::format("'{}' is no regular expression: {}", pattern.text, RE2{pattern.text, settings}.error()),
                     Error::Kind::usage);
@@ -66,8 +69,9 @@ class RegexMatcher final : public Matcher {
       const bool names_others = !is_ascii(as_bytes(pattern.text)) || pattern.text.find("\\p") != std::string::npos ||
                                 pattern.text.find("\\x") != std::string::npos;
       regexes_.push_back({std::move(regex), index, names_others});
-      if (names_others && pairs_.empty()) tabulate(CodePage{options.code_page});
     }
+    if (std::ranges::none_of(regexes_, &Regex::names_others)) return;
+    for (const CodePage& code_page : code_pages) tables_.push_back(tabulate(code_page));
   }
 
   [[nodiscard]] std::size_t reach() const override { return kReach; }
@@ -79,10 +83,13 @@ class RegexMatcher final : public Matcher {
       for (const Regex& regex : regexes_)
         find_in(regex, wide.text, wide.sources, Encoding::utf16le, {from, to}, matches);
     }
-    if (pairs_.empty()) return;
-    const Converted narrow = from_code_page(window);
-    for (const Regex& regex : regexes_) {
-      if (regex.names_others) find_in(regex, narrow.text, narrow.sources, Encoding::code_page, {from, to}, matches);
+    for (const PageTable& table : tables_) {
+      const Converted narrow = from_code_page(window, table);
+      const std::size_t first = matches.size();
+      for (const Regex& regex : regexes_) {
+        if (regex.names_others) find_in(regex, narrow.text, narrow.sources, Encoding::code_page, {from, to}, matches);
+      }
+      for (Match& match : std::span{matches}.subspan(first)) match.code_page = table.code_page;
     }
   }
 
@@ -93,8 +100,14 @@ class RegexMatcher final : public Matcher {
     bool names_others = false;  ///< characters outside ASCII, which a code page writes differently
   };
 
-  /// For each byte from 0x80 on and each byte after it: the character, and whether it takes both.
-  void tabulate(const CodePage& code_page) {
+  struct PageTable {
+    CodePage code_page;
+    /// For each byte from 0x80 on and each byte after it: the character, and whether it takes both.
+    std::vector<std::pair<char32_t, bool>> pairs;
+  };
+
+  static PageTable tabulate(const CodePage& code_page) {
+    PageTable table{.code_page = code_page};
     const auto only_character = [&](Bytes bytes) {
       const std::u16string units = to_utf16(code_page.decode(bytes));
       return units.size() == 1 ? char32_t{units[0]} : kReplacement;
@@ -106,17 +119,19 @@ class RegexMatcher final : public Matcher {
             alone != kReplacement
                 ? kReplacement
                 : only_character(std::array{static_cast<std::uint8_t>(lead), static_cast<std::uint8_t>(trail)});
-        pairs_.emplace_back(both != kReplacement ? both : alone, both != kReplacement);
+        table.pairs.emplace_back(both != kReplacement ? both : alone, both != kReplacement);
       }
     }
+    return table;
   }
 
-  [[nodiscard]] Converted from_code_page(Bytes window) const {
+  [[nodiscard]] static Converted from_code_page(Bytes window, const PageTable& table) {
     Converted converted;
     for (std::size_t at = 0; at < window.size(); ++at) {
       const std::size_t trail = at + 1 < window.size() ? window[at + 1] : 0;
-      const auto [character, takes_both] = window[at] < 0x80 ? std::pair{char32_t{window[at]}, false}
-                                                             : pairs_[(window[at] - std::size_t{0x80}) << 8 | trail];
+      const auto [character, takes_both] = window[at] < 0x80
+                                               ? std::pair{char32_t{window[at]}, false}
+                                               : table.pairs[(window[at] - std::size_t{0x80}) << 8 | trail];
       converted.add(character, at);
       at += takes_both ? 1 : 0;
     }
@@ -146,7 +161,7 @@ class RegexMatcher final : public Matcher {
   }
 
   std::vector<Regex> regexes_;
-  std::vector<std::pair<char32_t, bool>> pairs_;
+  std::vector<PageTable> tables_;
 };
 
 }  // namespace
@@ -155,10 +170,10 @@ class RegexMatcher final : public Matcher {
 
 namespace fatinspect::matching {
 
-std::unique_ptr<Matcher> make_regex_matcher(const SearchOptions& options) {
+std::unique_ptr<Matcher> make_regex_matcher(const SearchOptions& options, [[maybe_unused]] CodePages code_pages) {
   if (std::ranges::count(options.patterns, Pattern::Kind::regex, &Pattern::kind) == 0) return nullptr;
 #if FATINSPECT_HAS_RE2
-  return std::make_unique<RegexMatcher>(options);
+  return std::make_unique<RegexMatcher>(options, code_pages);
 #else
   throw Error("this build lacks the feature 'regex'");
 #endif

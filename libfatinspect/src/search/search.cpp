@@ -5,24 +5,23 @@
 
 #include "base/bytes.hpp"
 #include "base/parallel.hpp"
-#include "fatinspect/former_owners.hpp"
+#include "fatinspect/solution.hpp"
 #include "image/raw_image.hpp"
 #include "layout/ownership.hpp"
-#include "search/matcher.hpp"
-#include "text/unicode.hpp"
+#include "search/file_edges.hpp"
+#include "search/finder.hpp"
+#include "search/inside.hpp"
+#include "search/names.hpp"
 
 namespace fatinspect {
 namespace {
 
-using matching::Encoding;
+using matching::kContext;
+using matching::Key;
 using matching::Match;
 
 constexpr std::uint64_t kWindow = std::uint64_t{256} << 10;
 constexpr std::uint64_t kWindowsInJob = 8;
-constexpr std::size_t kContext = 32;
-
-using Key = std::tuple<Offset, std::uint32_t, Encoding>;
-Key key_of(const Match& match) { return {match.start, match.pattern, match.encoding}; }
 
 struct Found {
   Match match;
@@ -39,24 +38,21 @@ class Search {
         layout_(layout),
         options_(options),
         visit_(visit),
-        code_page_(options.code_page),
-        range_(options.range.value_or(Extent{0, image.size()}).within({0, image.size()})) {
-    if (std::ranges::any_of(options.patterns, &std::string::empty, &Pattern::text) || options.patterns.empty()) {
-      throw Error("there is nothing to look for: a pattern is empty", Error::Kind::usage);
-    }
-    for (const auto make : {matching::make_literal_matcher, matching::make_regex_matcher}) {
-      if (auto matcher = make(options)) matchers_.push_back(std::move(matcher));
-    }
-    for (const auto& matcher : matchers_) reach_ = std::max(reach_, matcher->reach());
-    matches_zeros_ = !find(Buffer(2 * reach_ + 2), 0, 2).empty();
-  }
+        finder_(options),
+        reach_(finder_.reach()),
+        matches_zeros_(finder_.matches_zeros()),
+        inside_(finder_, options, layout, visit),
+        range_(options.range.value_or(Extent{0, image.size()}).within({0, image.size()})) {}
 
   void run() {
     for (const Volume& volume : layout_.volumes()) {
       if (volume.geometry().extent().within(range_).length == 0) continue;
       cross_fragments(volume);
       if (options_.names) find_names(volume);
+      if (options_.inside) inside_.search(volume, solution_of(volume).files());
     }
+    inside_.finish();
+    edges_.sort();
     // Where nearly every byte may be a hit, jobs are small, so that those waiting their turn take little memory.
     const std::uint64_t job_bytes = reach_ < 8 || matches_zeros_ ? kWindow / 4 : kWindow * kWindowsInJob;
     // Enough that starting the threads costs nothing, and few enough that jobs in a hole cost nothing either.
@@ -92,12 +88,7 @@ class Search {
     return std::max(from, data - std::min<Offset>(data, reach_));
   }
 
-  [[nodiscard]] std::vector<Match> find(Bytes window, std::size_t from, std::size_t to) const {
-    std::vector<Match> matches;
-    for (const auto& matcher : matchers_) matcher->find(window, from, to, matches);
-    std::ranges::sort(matches, {}, key_of);
-    return matches;
-  }
+  Solution& solution_of(const Volume& volume) { return solutions_.try_emplace(&volume, volume).first->second; }
 
   [[nodiscard]] std::vector<Match> find_along_disk(Extent job) const {
     std::vector<Match> matches;
@@ -105,9 +96,13 @@ class Search {
     for (Offset at = first_possible_start(job.offset); at < job.end(); at += kWindow) {
       const std::size_t before = std::min<Offset>(at - range_.offset, 8);
       const std::size_t own = std::min(kWindow, job.end() - at);
-      const Bytes window = image_.view_once(Extent{at - before, before + own + reach_}.within(range_), scratch);
+      const Bytes window = image_.view_once(
+          Extent{at - before, before + own + reach_ + matching::kCharacterBytes}.within(range_), scratch);
       if (!matches_zeros_ && is_zero(window)) continue;
-      for (Match match : find(window, before, before + own)) {
+      const auto surround = [&](const Match& match, matching::Surroundings& text, Buffer& room) {
+        edges_.surround(image_, at - before + match.start, text, room);
+      };
+      for (Match match : finder_.find(window, before, before + own, surround)) {
         match.start += at - before;
         matches.push_back(match);
       }
@@ -117,28 +112,32 @@ class Search {
 
   void cross_fragments(const Volume& volume) {
     const auto on_entry = [&](const Entry& entry, const fat::Trace& trace) {
-      if (trace.chain.runs.size() < 2) return;
+      if (trace.chain.runs.size() < 2 && !options_.whole_words) return;
       const std::uint64_t size =
           entry.kind == EntryKind::dir ? volume.geometry().data_area().length : std::min(entry.size, entry.valid_size);
       cross(content_of(volume, trace.chain.runs, size, size));
     };
     const Ownership walked{volume, {.on_entry = on_entry, .clusters_only = true}};
-    for (const Content& content : former_owners_.fragmented_files(volume)) cross(content);
+    for (const Recovery& file : solution_of(volume).files()) {
+      if (file.runs.size() > 1 || options_.whole_words) cross(file.content);
+    }
   }
 
   void find_names(const Volume& volume) {
-    volume.walk(volume.root(), {.recursive = true, .deleted = true}, [&](const Entry& entry) {
-      for (Match match : find(as_bytes(entry.name), 0, entry.name.size())) {
-        match.start = volume.geometry().offset + entry.id.offset;
-        if (match.encoding == Encoding::utf8 && range_.contains(match.start))
-          across_.try_emplace(key_of(match), Found{.match = match, .context = entry.path, .is_name = true});
+    matching::for_each_name(volume, [&](const matching::StoredName& stored) {
+      if (!range_.contains(stored.offset)) return;
+      for (Match match : finder_.find_in_name(stored.name)) {
+        match.start = stored.offset;
+        std::string context{stored.path};
+        if (!stored.has_entry) context += " (a long name without an entry)";
+        across_.try_emplace(key_of(match), Found{.match = match, .context = std::move(context), .is_name = true});
       }
-      return true;
     });
   }
 
   /// Finds the matches that start in one piece of a file and end in a later one.
   void cross(const Content& content) {
+    if (options_.whole_words) edges_.add(content);
     Buffer window;
     Buffer scratch;
     for (auto piece = content.pieces.begin(); piece != content.pieces.end() && piece + 1 != content.pieces.end();
@@ -152,7 +151,9 @@ class Search {
             {next->extent.offset, std::min<std::uint64_t>(next->extent.length, reach_ + kContext)}, scratch);
         window.insert(window.end(), more.begin(), more.end());
       }
-      for (Match match : find(window, 0, before)) {
+      // The first bytes of a long piece are there only to be looked back at.
+      const std::size_t from = before > reach_ ? before - reach_ : 0;
+      for (Match match : finder_.find(window, from, before)) {
         if (match.start + match.length <= before) continue;
         std::string context = context_of(window, match);
         match.start += piece->extent.end() - before;
@@ -161,45 +162,13 @@ class Search {
     }
   }
 
-  /// The start of `match` counts from that of `window`.
-  [[nodiscard]] std::string context_of(Bytes window, const Match& match) const {
-    constexpr std::size_t kLongestShown = 256;
-    const std::size_t before = std::min<std::size_t>(match.start, kContext) / 2 * 2;
-    const Bytes own = window.subspan(match.start, std::min<std::size_t>(match.length, kLongestShown));
-    const Bytes rest = match.length > kLongestShown ? Bytes{} : window.subspan(match.start + own.size());
-    std::string context;
-    // Each part is decoded apart, so that stray bytes before a hit can't swallow its first character.
-    for (const Bytes part :
-         {window.subspan(match.start - before, before), own, rest.first(std::min(rest.size(), kContext))}) {
-      std::string text = match.encoding == Encoding::code_page ? code_page_.decode(part)
-                         : match.encoding == Encoding::utf16le ? ""
-                                                               : std::string{as_text(part)};
-      std::u16string units;
-      for (std::size_t at = 0; match.encoding == Encoding::utf16le && at + 1 < part.size(); at += 2)
-        units += load_le<char16_t>(&part[at]);
-      append_utf8(text, units);
-      for (std::string_view left = text; !left.empty();) {
-        const char32_t character = take_character(left);
-        append_utf8(context,
-                    is_control(character) || (character >= kReplacement && character <= 0xFFFF) ? U'.' : character);
-      }
-    }
-    return context;
-  }
-
   void report_along_disk(const Match& match) {
     bool is_known = false;
     while (!across_.empty() && across_.begin()->first <= key_of(match)) {
       is_known = across_.begin()->first == key_of(match);
       report(across_.extract(across_.begin()).mapped());
     }
-    // The next window finds the tail of a regular expression's match again.
-    if (options_.patterns[match.pattern].kind == Pattern::Kind::regex) {
-      Offset& end =
-          regex_ends_[{match.pattern, match.encoding, match.encoding == Encoding::utf16le && match.start % 2 == 1}];
-      is_known = is_known || match.start < end;
-      end = std::max(end, match.start + match.length);
-    }
+    if (finder_.is_regex(match) && regex_tails_.is_tail(match)) return;
     if (is_known) return;
     Match inside = match;
     inside.start = std::min<Offset>(match.start, kContext);
@@ -210,32 +179,36 @@ class Search {
   }
 
   void report(Found found) {
-    constexpr std::array<std::string_view, 4> kNames{"utf-8", "utf-16le", "cp", "bytes"};
-    const Match& match = found.match;
-    Hit hit{layout_.locate(match.start),
-            match.pattern,
-            std::string{kNames[static_cast<std::size_t>(match.encoding)]},
-            match.length,
-            found.fragmented,
-            std::move(found.context)};
-    if (match.encoding == Encoding::code_page) hit.encoding += std::to_string(code_page_.number());
+    if (inside_.has_reported(found.match)) return;
+    Hit hit = hit_of(found.match, std::move(found.context));
+    hit.location = layout_.locate(found.match.start);
+    hit.fragmented = found.fragmented;
     if (found.is_name) hit.encoding = "name";
-    former_owners_.complete(hit.location);
+    name_deleted_owner(hit.location);
     visit_(hit);
+  }
+
+  void name_deleted_owner(Location& location) {
+    const Region& region = location.region;
+    if (region.volume == nullptr || (region.kind != RegionKind::free && region.kind != RegionKind::lost)) return;
+    if (const auto remnant = solution_of(*region.volume).remnant_at(location.offset))
+      matching::set_owner(location, remnant->file->entry,
+                          remnant->file_offset + (location.offset - remnant->extent.offset));
   }
 
   const Image& image_;
   const Layout& layout_;
   const SearchOptions& options_;
   const std::function<void(const Hit&)>& visit_;
-  CodePage code_page_;
+  matching::Finder finder_;
+  std::size_t reach_;
+  bool matches_zeros_;
+  matching::InsideSearch inside_;
   Extent range_;
-  std::vector<std::unique_ptr<matching::Matcher>> matchers_;
-  std::size_t reach_ = 0;
-  bool matches_zeros_ = false;
-  FormerOwners former_owners_;
+  std::map<const Volume*, Solution> solutions_;
+  matching::FileEdges edges_;
   std::map<Key, Found> across_;
-  std::map<std::tuple<std::uint32_t, Encoding, bool>, Offset> regex_ends_;
+  matching::RegexTails regex_tails_;
 };
 
 }  // namespace
