@@ -1,7 +1,5 @@
 #include "fatinspect/extract.hpp"
 
-#include <set>
-
 #include "export/output_folder.hpp"
 #include "image/raw_image.hpp"
 #include "volume/file_pass.hpp"
@@ -25,43 +23,11 @@ Extent copy_in_kernel(const Image& image, Extent extent, platform::PendingFile& 
   return extent;
 }
 
-/// The files that are wanted, and the directories that lead to them.
-struct ChosenFiles {
-  std::set<std::uint64_t> ids;
-  std::set<std::string> directories;
-  std::uint64_t bytes = 0;
-};
-
-ChosenFiles choose_files(const Volume& volume, const Entry& top, const std::function<bool(const Entry&)>& select) {
-  ChosenFiles chosen;
-  const auto consider = [&](const Entry& entry) {
-    if (!entry.has_content() || !select(entry)) return true;
-    chosen.ids.insert(entry.id.offset);
-    chosen.bytes += std::min(entry.size, volume.image().size());
-    std::string directory = entry.path;
-    do {
-      directory.erase(directory.rfind('/'));
-    } while (!directory.empty() && chosen.directories.insert(directory).second);
-    return true;
-  };
-  consider(top);
-  if (top.kind == EntryKind::dir) volume.walk(top, {.recursive = true}, consider);
-  return chosen;
-}
-
 }  // namespace
 
 void extract(const Volume& volume, const Entry& entry, const ExtractOptions& options) {
-  std::optional<ChosenFiles> chosen;
-  Progress progress = options.progress;
-  if (options.select) chosen = choose_files(volume, entry, options.select);
-  if (chosen && progress)
-    progress = [&](std::uint64_t done, std::uint64_t /*of_all*/) { options.progress(done, chosen->bytes); };
-  const auto is_wanted = [&](const FileJob& job) { return !chosen || chosen->ids.contains(job.id.offset); };
-
   OutputFolder folder{options.destination, volume.image()};
   const auto write = [&](FileJob& job, const std::function<void(std::uint64_t)>& advance) {
-    if (!is_wanted(job)) return;
     folder.write(job.file, job.modified, [&](platform::PendingFile& out) {
       for (Content::Piece piece : job.content.pieces) {
         if (!piece.zeros) piece.extent = copy_in_kernel(volume.image(), piece.extent, out, advance);
@@ -73,24 +39,37 @@ void extract(const Volume& volume, const Entry& entry, const ExtractOptions& opt
     });
   };
   const auto report = [&](FileJob& job) {
-    if (options.on_file && is_wanted(job))
+    if (options.on_file)
       options.on_file({job.id, std::move(job.path), std::move(job.file), job.size, std::move(job.content)});
   };
-  const auto make_directory = [&](const Entry& directory) {
-    if (!chosen || chosen->directories.contains(directory.path))
-      folder.add_directory(directory.path, directory.modified);
+  // With a selection, a directory is made only once a file in it is wanted. These lead to the walk's present place.
+  std::vector<Entry> unmade;
+  const auto keep_those_above = [&](const std::string& path) {
+    while (!unmade.empty() && !path.starts_with(unmade.back().path + '/')) unmade.pop_back();
+  };
+  const auto make_directories = [&] {
+    for (const Entry& directory : unmade) folder.add_directory(directory.path, directory.modified);
+    unmade.clear();
+  };
+  const auto enter = [&](const Entry& directory) {
+    keep_those_above(directory.path);
+    unmade.push_back(directory);
+    if (!options.select) make_directories();
   };
   // Names are chosen in order, so that they do not depend on which thread is quicker.
   const auto choose_name = [&](FileJob& job) {
-    if (is_wanted(job)) job.file = folder.reserve(job.path);
+    keep_those_above(job.path);
+    make_directories();
+    job.file = folder.reserve(job.path);
   };
   pass_over_files(volume, entry,
-                  {.on_directory = make_directory,
+                  {.on_directory = enter,
                    .prepare = choose_name,
                    .done = report,
                    .work = write,
                    .on_loss = options.on_loss,
-                   .progress = progress});
+                   .progress = options.progress,
+                   .select = options.select});
   folder.finish();
 }
 
