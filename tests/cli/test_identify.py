@@ -7,7 +7,7 @@ from fuzz.seeds_documents import archive, compound_file, program, prose
 from fuzz.seeds_isobmff import movie
 from fuzz.seeds_pictures import saved, scene
 from fuzz.seeds_trash import bin_record, info2, trash_info
-from harness import SAMPLE, Case, needs
+from harness import SAMPLE, Case, needs, tool
 
 THEN, LATER = "2024-04-02T10:30:04", "2024-06-01T08:00:00"
 
@@ -91,6 +91,13 @@ class Trash(OnADesk):
         self.desk.add("/other/later.txt", bin_record("E:\\two.txt", 5, LATER), LATER)
         self.desk.delete("/other/later.txt")
         self.assertEqual(self.origins(), {})
+
+    def test_a_bin_that_a_quick_format_has_orphaned(self):
+        self.desk.add("/$RECYCLE.BIN/$RAAAAAA.jpg", photo(), THEN)
+        self.desk.add("/$RECYCLE.BIN/$IAAAAAA.jpg", bin_record("E:\\a.jpg", len(photo()), THEN), THEN)
+        tool("mkfs.fat", "-F16", "-s1", self.desk.image)
+        (found,) = self.records("ls", "--orphans", "--type=image", self.desk.image)
+        self.assertEqual((found["mime"], found["original_path"]), ("image/jpeg", "E:\\a.jpg"))
 
     def test_info2(self):
         for folder, wide in (("/RECYCLED", False), ("/RECYCLER/S-1-5-21", True)):

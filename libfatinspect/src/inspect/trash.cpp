@@ -9,7 +9,6 @@
 #include "text/unicode.hpp"
 
 namespace fatinspect {
-namespace {
 
 enum class TrashKind { recycle_bin, info2, freedesktop };
 
@@ -24,6 +23,8 @@ struct TrashPlace {
   /// The same for an item and its record, whether or not the first character is lost.
   [[nodiscard]] std::string key() const { return bin + '/' + std::string{without_first_character(item)}; }
 };
+
+namespace {
 
 /// Either may have lost its first character.
 bool may_be_same_name(std::string_view one, std::string_view other) {
