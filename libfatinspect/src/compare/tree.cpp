@@ -11,6 +11,9 @@
 namespace fatinspect::comparison {
 namespace {
 
+/// As many as check lists of one code. Each can carry a path of 8 KiB.
+constexpr std::uint64_t kMostLossesTold = 1000;
+
 Node node_of(const Entry& entry, NodeIndex parent) {
   return {.name = entry.path.substr(entry.path.rfind('/') + 1),
           .id = entry.id,
@@ -35,11 +38,12 @@ Tree::Tree(const Volume& volume, const Differences& differences, const FindingSi
   const Entry root = volume.root();
   nodes_.push_back(node_of(root, kNoNode));
   std::unordered_map<std::uint64_t, NodeIndex> directories{{root.id.offset, kRootNode}};
+  std::uint64_t loss_count = 0;
   const auto lose = [&](const Finding& loss) {
     // A loss stands at the entry of its directory. Any other casts doubt on the whole tree.
     const auto directory = directories.find(loss.offset.value_or(0) - volume.geometry().offset);
     losses_.try_emplace(directory == directories.end() ? kRootNode : directory->second, loss.message);
-    on_loss(loss);
+    if (++loss_count <= kMostLossesTold) on_loss(loss);
   };
   const auto take = [&](const Entry& entry) {
     if (entry.dot) return true;
@@ -62,6 +66,9 @@ Tree::Tree(const Volume& volume, const Differences& differences, const FindingSi
     }
   };
   Walker{volume, {.recursive = true, .all = true, .on_loss = lose}, {.on_enter = enter}}.walk(root, take);
+  if (loss_count > kMostLossesTold)
+    on_loss(
+        finding("findings_omitted", {}, "{} more damaged directories are not listed", loss_count - kMostLossesTold));
 
   std::sort(slots_.begin(), slots_.end());
   by_parent_.resize(nodes_.size() - 1);
@@ -78,7 +85,7 @@ std::string Tree::path_of(NodeIndex index) const {
   std::vector<NodeIndex> way_up;
   for (; index != kRootNode; index = nodes_[index].parent) way_up.push_back(index);
   std::string path;
-  for (auto step = way_up.rbegin(); step != way_up.rend(); ++step) (path += '/') += nodes_[*step].name;
+  for (; !way_up.empty(); way_up.pop_back()) (path += '/') += nodes_[way_up.back()].name;
   return path.empty() ? "/" : path;
 }
 
