@@ -132,6 +132,8 @@ class CommandLine(Case):
     def test_the_first_row_of_a_table_is_never_searched_silently(self):
         for text, note, patterns in (("Keyword,line\r\nflowerpot,\r\n", b"taken as a header", {"flowerpot"}),
                                      ("Case 17\r\nSearch term;line\r\nflowerpot;\r\n", b"taken as a header", {"flowerpot"}),
+                                     ("Keyword;Note\r\nledger, line 007;\r\n", b"taken as a header", {"ledger, line 007"}),
+                                     ("keyword,flowerpot", b"is searched too", {"flowerpot"}),
                                      ("ledger\r\nflowerpot\r\n", b"(ledger) is searched too", {"ledger", "flowerpot"})):
             (self.tmp / "list.csv").write_bytes(text.encode("utf-8-sig"))
             self.assertIn(note, self.fatinspect("search", SAMPLE, "-f", self.tmp / "list.csv").stderr)

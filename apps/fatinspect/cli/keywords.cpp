@@ -40,15 +40,22 @@ bool is_column_title(std::string_view cell) {
   return std::ranges::any_of(kTitles, [&](std::string_view title) { return matches_pattern(title, cell); });
 }
 
+/// A header shows which of the `possible` separators the table uses. The others are then part of a keyword.
+std::string separators_after(std::string_view first_line, const std::string& possible) {
+  std::string used = possible;
+  std::erase_if(used, [&](char each) { return first_line.find(each) == std::string_view::npos; });
+  return !used.empty() && std::ranges::any_of(cells_of(first_line, used), is_column_title) ? used : possible;
+}
+
 /// Takes the header out of `rows`, if there surely is one. Returns what to tell the user.
 std::string take_header(std::vector<Row>& rows) {
-  if (rows.size() < 2) return {};
+  if (rows.empty()) return {};
   // A line with the table's title may stand above it.
   const bool has_title = rows.size() > 2 && rows[0].size() == 1 && rows[1].size() > 1 && !is_column_title(rows[0][0]);
   const auto header = rows.begin() + (has_title ? 1 : 0);
   std::string first =
       fmt::format("the first row ({}) is searched too; remove it if it is a header", fmt::join(rows[0], ", "));
-  if (std::ranges::none_of(*header, is_column_title)) return first;
+  if (rows.size() == 1 || std::ranges::none_of(*header, is_column_title)) return first;
   std::string note = fmt::format("the row ({}) is taken as a header and is not searched; every cell below it is",
                                  fmt::join(*header, ", "));
   rows.erase(header);
@@ -67,6 +74,7 @@ KeywordList read_keywords(const std::string& name, std::optional<unsigned> code_
       separators = line.substr(4);
       continue;
     }
+    if (is_csv && rows.empty()) separators = separators_after(line, separators);
     Row row = verbatim && !is_table ? Row{line} : cells_of(line, separators);
     std::erase_if(row, [](const std::string& cell) { return trim(cell).empty(); });
     if (!row.empty()) rows.push_back(std::move(row));
