@@ -19,11 +19,16 @@ elseif(NOT MSVC)
   set_source_files_properties(cli/parser.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1> SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
-# The report's style sheet and script. This is done while configuring, so that clang-tidy needs no build.
+# The style sheets and scripts of the report and the gallery. This is done while configuring, so that clang-tidy needs no build.
 file(READ report/report.css report_css)
 file(READ report/report.js report_js)
 configure_file(report/assets.hpp.in embedded/report/assets.hpp @ONLY)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/report.css report/report.js)
+foreach(kind html css js)
+  file(READ gallery/gallery.${kind} gallery_${kind})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS gallery/gallery.${kind})
+endforeach()
+configure_file(gallery/assets.hpp.in embedded/gallery/assets.hpp @ONLY)
 target_include_directories(fatinspect_app PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/embedded")
 
 add_executable(fatinspect ${main})

@@ -8,7 +8,7 @@ from harness import EXFAT, FAT32, IS_WINDOWS, ROOT, SAMPLE, Case
 SCHEMA = json.loads((ROOT / "docs/records.schema.json").read_text())
 COMMANDS = ["info", "parts", "mbr", "boot", "boot --compare", "fsinfo", "fat", "chain --cluster 3", "fatdiff", "bitmap", "upcase --all",
             "ls -rda --tz +01:00", "stat /", "stat /README.TXT", "hex --cluster 3", "cat /README.TXT", "extract --out {0}/e", "check", "map",
-            "whatis --at 0", "whatis --cluster 9", "scan", "recover --out {0}/r", "recover --all --out {0}/all", "carve -n", "search -e line", "hash", "hash --whole",
+            "whatis --at 0", "whatis --cluster 9", "scan", "recover --out {0}/r", "recover --all --out {0}/all --gallery", "carve -n", "search -e line", "hash", "hash --whole",
             "timeline", "dump --slack --out {0}/d", "report --out {0}/r.html"]
 
 

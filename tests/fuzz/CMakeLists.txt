@@ -11,3 +11,7 @@ foreach(source IN LISTS sources)
   target_link_libraries(${name} PRIVATE fuzz_support)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
+
+# The one parser that is in the program and not in the library.
+target_sources(fuzz_manifest PRIVATE "${PROJECT_SOURCE_DIR}/apps/fatinspect/gallery/manifests.cpp")
+target_include_directories(fuzz_manifest PRIVATE "${PROJECT_SOURCE_DIR}/apps/fatinspect")

@@ -91,6 +91,7 @@ def main(folder: Path) -> None:
         "identify": [*seeds_trash.seeds(), *seeds_pictures.seeds()[:2]],
         "hash_list": hash_lists(),
         "inside": seeds_inside.seeds(),
+        "manifest": (TESTDATA.parent / "tests/cli/fixtures/manifest-1.0.jsonl").read_bytes().splitlines(),
         # The last is the first without its photo, whose decoding would take nearly all the time.
         "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
         "repair": seeds_isobmff.recordings(),

@@ -6,8 +6,8 @@ namespace fatinspect::app {
 Command carve_command() {
   return {.name = "carve",
           .summary = "Find pictures, videos, documents and other files in free clusters, without entries",
-          .options = with_filters({option::kOut, option::kDryRun, option::kVerdict, option::kSignatures,
-                                   option::kRepair, option::kReference}),
+          .options = with_filters({option::kOut, option::kDryRun, option::kGallery, option::kVerdict,
+                                   option::kSignatures, option::kRepair, option::kReference}),
           .examples = {{"card.img --out carved", "Each at its exact length, named after its first cluster"}},
           .run = [](Session& session) {
             require_destination(session.arguments);

@@ -97,6 +97,8 @@ void RecoveryTally::add(const Recovery& result) {
   by_type_[result.extension].add(row);
   all_.add(row);
   if (is_usable) ++usable_;
+  if (!result.file.empty() && (result.mime.starts_with("image/") || result.mime.starts_with("video/")))
+    has_pictures_ = true;
   if (!result.repaired.empty()) ++repaired_;
   if (result.needs_repair && !result.can_be_repaired) ++unrepaired_;
   if (result.was_there) {

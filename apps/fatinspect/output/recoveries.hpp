@@ -52,6 +52,8 @@ class RecoveryTally {
   [[nodiscard]] std::uint64_t written() const { return written_; }
   [[nodiscard]] std::uint64_t found_in_folder() const { return found_in_folder_; }
   [[nodiscard]] std::uint64_t repaired() const { return repaired_; }
+  /// Whether a picture or a video is in the folder.
+  [[nodiscard]] bool has_pictures() const { return has_pictures_; }
   /// The recordings that need a repair, and for which none was asked for or possible.
   [[nodiscard]] std::uint64_t unrepaired() const { return unrepaired_; }
 
@@ -74,6 +76,7 @@ class RecoveryTally {
   std::uint64_t found_in_folder_ = 0;
   std::uint64_t repaired_ = 0;
   std::uint64_t unrepaired_ = 0;
+  bool has_pictures_ = false;
 };
 
 }  // namespace fatinspect::app

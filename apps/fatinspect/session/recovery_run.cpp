@@ -4,6 +4,7 @@
 
 #include "cli/text_input.hpp"
 #include "fatinspect/text.hpp"
+#include "gallery/gallery.hpp"
 #include "output/recoveries.hpp"
 #include "platform/interrupt.hpp"
 #include "session/destination.hpp"
@@ -73,6 +74,8 @@ std::vector<std::string> next_steps(Session& session, const Filters& filters, Re
   if (const auto step = repair_step(arguments, tally)) steps.push_back(*step);
   if (tally.usable() != 0 && arguments.has(option::kDryRun))
     steps.emplace_back("--out DIR in place of --dry-run writes the files");
+  if (tally.has_pictures() && !arguments.has(option::kGallery))
+    steps.emplace_back("the same command with --gallery writes a page that shows the pictures and videos");
   if (mode != RecoveryMode::all) {
     steps.emplace_back(kTryRecoverAll);
     return steps;
@@ -115,6 +118,7 @@ void sum_up(Session& session, const Filters& filters, RecoveryMode mode, const R
 }  // namespace
 
 void require_destination(const Arguments& arguments) {
+  arguments.allow_one_of({option::kDryRun, option::kGallery});
   if (!arguments.has(option::kDryRun) && !arguments.has(option::kOut))
     throw usage_error(fmt::format("{} needs --out DIR, or --dry-run to write nothing", arguments.command->name));
 }
@@ -176,6 +180,10 @@ void run_recovery(Session& session, RecoveryMode mode, const std::function<bool(
   }
   filters.sum_up();
   sum_up(session, filters, mode, tally, manifest);
+  if (session.arguments.has(option::kGallery)) {
+    write_gallery(path_from_utf8(session.arguments.required(option::kOut)), *session.evidence.image(), session.out,
+                  session.messages);
+  }
 }
 
 }  // namespace fatinspect::app

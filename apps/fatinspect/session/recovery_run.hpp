@@ -9,6 +9,7 @@ namespace fatinspect::app {
 
 namespace option {
 inline constexpr Option kDryRun{"--dry-run", 'n', "", "Judge only, and write nothing"};
+inline constexpr Option kGallery{"--gallery", 0, "", "Also write index.html, which shows the pictures and videos"};
 inline constexpr Option kVerdict{
     "--verdict", 0, "LIST", "Only these verdicts", "verified|probable|doubtful|partial|overwritten|moved", true};
 inline constexpr Option kOrphans{"--orphans", 0, "",
