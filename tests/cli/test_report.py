@@ -164,6 +164,13 @@ class Content(ReportCase):
         self.assertGreater(counts["unused and empty"], 1500)
         self.assertNotIn("unused and empty", cells(self.report(image, "--no-hash")))
 
+    def test_an_earlier_file_system_is_named(self):
+        card = self.card(*(("JPG", data) for data in PHOTOS))
+        tool("mkfs.fat", "-F12", "-s16", card.path)
+        text = self.report(card.path)
+        self.assertRegex(summary(text, "formatting"), "^An earlier file system was formatted over: FAT with clusters of 2 KiB")
+        self.assertEqual(text.count("<img "), len(PHOTOS))
+
     def test_files_are_found_where_no_volume_opens(self):
         (self.tmp / "bare.img").write_bytes(bytes(1 << 16) + PHOTOS[0].ljust(1 << 18, b"\0"))
         text = self.report(self.tmp / "bare.img")

@@ -214,6 +214,7 @@ class Examiner {
   void hash_live_files(ExaminedVolume& examined) {
     ProgressBar bar{"hashing files"};
     HashOptions options = hash_options(bar.callback());
+    options.select = [&](const Entry& entry) { return examined.files[entry.id.offset].is_listed; };
     options.on_loss = [&](const Finding& loss) {
       if (loss.code == "cross_link") note_loss(title_of(examined.volume) + ", hashes", loss);
     };

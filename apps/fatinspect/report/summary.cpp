@@ -138,7 +138,7 @@ Sentences state_sentences(const Image& image, const Examination& found, const Fi
   if (unreadable != 0)
     sentences.push_back(fmt::format("{} could not be read, and count as zeros.", format_size(unreadable)));
   if (counts.errors != 0) {
-    sentences.emplace_back("The structures are damaged: data is lost or ambiguous.");
+    sentences.emplace_back("The check of the structures finds data that is lost or ambiguous.");
   } else if (!found.volumes.empty()) {
     sentences.emplace_back("The check of the structures finds no error.");
   }
@@ -302,8 +302,8 @@ void write_summary(Session& session, Output& out, const Examination& found) {
   out << "<dl class=\"summary\">\n";
   write_topic(out, "Medium", "medium", medium_sentences(session, found));
   write_topic(out, "State", "state", state_sentences(image, found, findings));
-  write_topic(out, "Formatting", "formatting", formatting_sentences(found, recovered));
-  write_topic(out, "Deleted and lost", "deleted", recovery_sentences(found, recovered));
+  write_topic(out, "Format or damage", "formatting", formatting_sentences(found, recovered));
+  write_topic(out, "Deleted files", "deleted", recovery_sentences(found, recovered));
   out << "<dt>Needs attention</dt><dd id=\"summary-attention\">";
   const std::vector<Pointer> items = attention_items(image, found, findings);
   if (items.empty()) out << "No error, warning, hidden data, mismatched type or trashed file was found.";
