@@ -71,6 +71,7 @@ class AllVolumes(Case):
     def test_a_path_has_to_be_on_one_volume_only(self):
         done = self.fatinspect("stat", self.disk, "/ledger.csv", "--all-volumes")
         self.assertEqual(done.stdout.count(b"== Partition"), 1)
+        self.assertEqual([each["path"] for each in self.records("ls", self.disk, "/Photos/L*.jpg", "--all-volumes")], ["/Photos/Lighthouse.jpg"])
         self.assertIn("on any volume", self.refusal("ls", self.disk, "/absent", "--all-volumes"))
 
     def test_a_timeline_stays_one_document(self):

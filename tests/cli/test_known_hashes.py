@@ -54,6 +54,7 @@ class KnownHashes(Case):
         self.assertEqual(self.records("hash", SAMPLE, "-d"), [*self.hashes.values(), *deleted])
         self.assertEqual(self.known("-d", "--known", self.listed(deleted[1]["sha1"])), [deleted[1]["path"]])
         self.assertEqual(self.records("hash", SAMPLE, "/Old drafts"), deleted[2:])
+        self.assertIn(b"no deleted file", self.fatinspect("hash", SAMPLE, README, "-D").stderr)
 
     def test_an_overwritten_file_has_no_hash(self):
         secret = self.records("ls", SAMPLE, "/?ecret.txt")[0]

@@ -210,10 +210,14 @@ void hash_volume(Session& session, const Comparisons& comparisons) {
     });
   }
   if (top.deleted || wants_deleted(arguments)) {
+    bool has_found = false;
     hash_deleted_files(volume, top, options, [&](const Recovery& file, const Digests& digests) {
       if (top.kind != EntryKind::dir) session.evidence.tell_verdict(file, file.content);
       report.add(file, digests);
+      has_found = true;
     });
+    if (!has_found && !filters.is_set() && (top.deleted || arguments.has(kDeletedAlone)))
+      session.messages.say(LogLevel::note, top.path + ": no deleted file to hash");
   }
   filters.sum_up();
   report.sum_up();

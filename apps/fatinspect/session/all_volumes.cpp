@@ -7,6 +7,7 @@
 
 #include "fatinspect/text.hpp"
 #include "platform/interrupt.hpp"
+#include "session/path_pattern.hpp"
 
 namespace fatinspect::app {
 namespace {
@@ -74,6 +75,7 @@ bool has_the_path(Session& session) {
   const Volume& volume = session.evidence.volume();
   if (!session.evidence.path()) return true;
   try {
+    if (session.arguments.command->name == "ls" && PathPattern::of(session)) return true;
     (void)volume.find(*session.evidence.path());
     return true;
   } catch (const Error& error) {
