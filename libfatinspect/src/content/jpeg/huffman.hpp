@@ -54,11 +54,14 @@ struct Code {
   std::uint8_t size = 0;
   std::int32_t mask = 0;  ///< `size` ones
 
-  /// The value in `bits`, which start with this code. One with a leading 0 is negative.
+  /// Fifteen zeros without a value are a run of sixteen.
+  [[nodiscard]] bool ends_block() const { return size == 0 && zeros != 15; }
+  /// The value in `bits`, which start with this code.
   [[nodiscard]] int value(std::uint64_t bits) const {
-    const int raw = static_cast<int>(std::rotl(bits, with_value)) & mask;
-    return raw - (mask & (2 * raw - mask) >> 31);
+    return signed_value(static_cast<int>(std::rotl(bits, with_value)) & mask, mask);
   }
+  /// One with a leading 0 is negative.
+  [[nodiscard]] static int signed_value(int raw, int ones) { return raw - (ones & (2 * raw - ones) >> 31); }
 };
 
 class HuffmanTable {

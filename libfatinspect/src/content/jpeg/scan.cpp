@@ -6,27 +6,11 @@
 namespace fatinspect::content::jpeg {
 namespace {
 
-constexpr unsigned kLongestZeros = 15;
 /// A fault this close to the end of the data may come from bits that are yet to arrive.
 constexpr std::size_t kLongestCode = 16;
 
 constexpr std::uint64_t band_bits(unsigned first, unsigned last) {
   return first > last ? 0 : ~std::uint64_t{0} >> (63 - last) & ~std::uint64_t{0} << first;
-}
-
-inline bool read_ac(BitReader& bits, const HuffmanTable& table, Block& block) {
-  for (unsigned place = 1; place < 64; ++place) {
-    // A code and its value leave enough bits for the next code, so the look-up need not wait for the refill.
-    const Code& code = table.look_up(bits.peek());
-    bits.refill();
-    const std::uint64_t next = bits.peek();
-    bits.drop(code.with_value);
-    if (code.size == 0 && code.zeros != kLongestZeros) return code.zeros == 0 && code.length != 0;
-    place += code.zeros;
-    if (place > 63) return false;
-    block[kBlockPlaces[place]] = static_cast<float>(code.value(next));
-  }
-  return true;
 }
 
 void drop_many(BitReader& bits, unsigned count) {
@@ -69,8 +53,21 @@ Scan::Scan(const Frame& frame, ScanHeader header, std::shared_ptr<const Thumbnai
   } else if (header_->first == 0 && !header_->refines) {
     edges_.emplace(frame, *header_, std::move(thumbnail), std::move(canvas));
     odds_.emplace(columns_, SeamOdds::Use::proving);
+    for (std::size_t part = 0; part < header_->parts.size(); ++part) {
+      // A block can't be brighter than white. Some encoders overshoot a little.
+      const int step = std::max<int>(header_->parts[part].quantisation[0], 1);
+      greatest_levels_[part] = ((5 << frame.precision) >> header_->shift) / step + 2;
+    }
   }
   start_interval();
+}
+
+void Scan::make_strides() {
+  const std::vector<ScanHeader::Part>& parts = header_->parts;
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    const bool is_shared = part != 0 && parts[part].ac == parts[part - 1].ac;
+    strides_[part] = is_shared ? strides_[part - 1] : std::make_shared<const StrideTable>(parts[part].ac);
+  }
 }
 
 SeamOdds* Scan::odds() {
@@ -98,7 +95,7 @@ bool Scan::decode(Frame& frame) {
   if (frame.coding == Coding::lossless) {
     is_valid = decode_samples(size * 8);
   } else if (edges_) {
-    is_valid = decode_blocks(frame, size * 8);
+    is_valid = decode_blocks(size * 8);
   } else {
     is_valid = decode_bands(frame, size * 8);
   }
@@ -117,33 +114,52 @@ bool Scan::drop_padding() {
   return stray_bytes_ <= kMostStrayBytes;
 }
 
-bool Scan::decode_blocks(const Frame& frame, std::size_t end) {
-  const ScanHeader& header = *header_;
+inline Scan::BlockRead Scan::read_block(BitReader& bits, std::size_t part, std::size_t end, Block& block) {
+  const ScanHeader::Part& tables = header_->parts[part];
+  bits.refill();
+  const Code& code = tables.dc->look_up(bits.peek());
+  const int level = predictions_[part] + code.value(bits.peek());
+  bits.drop(code.with_value);
+  bool is_valid = code.length != 0 && code.zeros == 0;
+  if (is_valid && strides_[part]) {
+    is_valid = strides_[part]->read(bits, block);
+  } else if (is_valid && header_->last != 0) {
+    is_valid = read_coefficients(bits, *tables.ac, block);
+  }
+  if (bits.bit() + (is_valid ? 0 : kLongestCode) > end) return BlockRead::cut_off;
+  if (!is_valid || std::abs(level) > greatest_levels_[part]) return BlockRead::invalid;
+  bit_ = bits.bit();
+  predictions_[part] = level;
+  block[0] = static_cast<float>(level);
+  return BlockRead::whole;
+}
+
+bool Scan::decode_blocks(std::size_t end) {
+  // The blocks that have been read, and not those that a header promises, pay for the tables.
+  if (!strides_[0] && header_->last != 0 && blocks() >= StrideTable::kWorthwhileBlocks) make_strides();
+  // Decoding and comparing take turns in batches: a block that has only just been written is slow to read back.
+  constexpr std::size_t kBatch = 24;
   BitReader bits{data_.data(), bit_};
-  while (mcu_ != interval_end_) {
-    const Slot& slot = slots_[slot_];
-    const ScanHeader::Part& part = header.parts[slot.part];
-    Block block{};
-    bits.refill();
-    const Code& code = part.dc->look_up(bits.peek());
-    const int level = predictions_[slot.part] + code.value(bits.peek());
-    bits.drop(code.with_value);
-    const bool is_valid = code.length != 0 && code.zeros == 0 && (header.last == 0 || read_ac(bits, *part.ac, block));
-    if (bits.bit() + (is_valid ? 0 : kLongestCode) > end) return true;
-    // A block can't be brighter than white. Some encoders overshoot a little.
-    const std::int64_t step = std::int64_t{std::max<std::uint16_t>(part.quantisation[0], 1)} << header.shift;
-    if (!is_valid || std::abs(level) * step > (std::int64_t{5} << frame.precision) + 2 * step) return false;
-    bit_ = bits.bit();
-    predictions_[slot.part] = level;
-    block[0] = static_cast<float>(level);
-    edges_->add_block(slot.part, slot.x, slot.y, block);
-    if (++slot_ == slots_.size()) {
+  BlockRead last = BlockRead::whole;
+  while (mcu_ != interval_end_ && last == BlockRead::whole) {
+    const std::size_t wanted = std::min<std::uint64_t>(kBatch, (interval_end_ - mcu_) * slots_.size() - slot_);
+    std::array<Block, kBatch> batch{};
+    std::size_t count = 0;
+    for (std::size_t slot = slot_; count < wanted; ++count) {
+      last = read_block(bits, slots_[slot].part, end, batch[count]);
+      if (last != BlockRead::whole) break;
+      if (++slot == slots_.size()) slot = 0;
+    }
+    for (Block& block : std::span{batch}.first(count)) {
+      const Slot& slot = slots_[slot_];
+      edges_->add_block(slot.part, slot.x, slot.y, block);
+      if (++slot_ != slots_.size()) continue;
       slot_ = 0;
       ++mcu_;
       edges_->end_mcu(*odds_);
     }
   }
-  return true;
+  return last != BlockRead::invalid;
 }
 
 bool Scan::decode_bands(Frame& frame, std::size_t end) {
@@ -178,7 +194,7 @@ bool Scan::read_band(BitReader& bits, std::uint64_t& mask) {
     const Code& code = header.parts[0].ac->look_up(bits.peek());
     if (code.length == 0) return false;
     bits.drop(code.with_value);
-    if (code.size == 0 && code.zeros != kLongestZeros) {
+    if (code.ends_block()) {
       empty_bands_ = (1U << code.zeros) + bits.read(code.zeros);
       break;
     }
@@ -198,7 +214,7 @@ bool Scan::refine_band(BitReader& bits, std::uint64_t& mask) {
     const Code& code = header.parts[0].ac->look_up(bits.peek());
     if (code.length == 0 || code.size > 1) return false;
     bits.drop(code.with_value);
-    if (code.size == 0 && code.zeros != kLongestZeros) {
+    if (code.ends_block()) {
       empty_bands_ = (1U << code.zeros) + bits.read(code.zeros);
       break;
     }

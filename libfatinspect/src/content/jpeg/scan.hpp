@@ -1,7 +1,7 @@
 // The Huffman-coded data of one scan.
 #pragma once
 
-#include "content/jpeg/edges.hpp"
+#include "content/jpeg/coefficients.hpp"
 #include "content/pictures/row_seams.hpp"
 
 namespace fatinspect::content::jpeg {
@@ -37,7 +37,11 @@ class Scan {
     unsigned y;
   };
 
-  bool decode_blocks(const Frame& frame, std::size_t end);
+  enum class BlockRead { whole, cut_off, invalid };
+
+  void make_strides();
+  BlockRead read_block(BitReader& bits, std::size_t part, std::size_t end, Block& block);
+  bool decode_blocks(std::size_t end);
   bool decode_bands(Frame& frame, std::size_t end);
   bool decode_samples(std::size_t end);
   bool read_band(BitReader& bits, std::uint64_t& mask);
@@ -58,6 +62,8 @@ class Scan {
   Buffer data_;
   std::size_t bit_ = 0;
   std::size_t stray_bytes_ = 0;
+  std::array<std::shared_ptr<const StrideTable>, 4> strides_;  // for each part, of a large sequential picture
+  std::array<int, 4> greatest_levels_{};
   std::optional<Edges> edges_;
   std::optional<SeamOdds> odds_;
   // Of lossless coding.
