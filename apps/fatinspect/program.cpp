@@ -7,6 +7,7 @@
 #include "browse/terminal.hpp"
 #include "cli/help.hpp"
 #include "fatinspect/text.hpp"
+#include "fatinspect/threads.hpp"
 #include "fatinspect/version.hpp"
 #include "platform/console.hpp"
 #include "platform/interrupt.hpp"
@@ -33,6 +34,16 @@ Error with_hint(const Error& error, std::string_view hint) {
   const std::size_t line_end = error.kind() == Error::Kind::usage ? message.find('\n') : std::string::npos;
   message.insert(std::min(line_end, message.size()), hint);
   return Error(message, error.kind());
+}
+
+void choose_threads(const Arguments& arguments) {
+  // Each takes memory for its stack, and no machine that reads cards has use for more.
+  constexpr unsigned kMostThreads = 256;
+  const auto count = arguments.number<unsigned>(option::kThreads);
+  if (!count) return;
+  if (*count == 0 || *count > kMostThreads)
+    throw usage_error(fmt::format("--threads takes a number from 1 to {}", kMostThreads));
+  set_thread_count(*count);
 }
 
 Exit run_command(const Arguments& arguments, Output& out) {
@@ -68,6 +79,7 @@ Exit run(const std::vector<std::string>& words) {
   } else if (arguments.command == nullptr) {
     throw usage_error("no command given; fatinspect --help lists them");
   } else {
+    choose_threads(arguments);
     return run_command(arguments, out);
   }
   out.flush();

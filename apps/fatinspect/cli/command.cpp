@@ -16,9 +16,9 @@ const Command* find_command(std::string_view name) {
 
 std::span<const Option> global_options() {
   using namespace option;
-  static constexpr std::array kOptions{kImage,    kParent, kPartition, kOffset, kAllVolumes, kSectorSize,
-                                       kGeometry, kFat,    kCodePage,  kZone,   kJson,       kColour,
-                                       kVerbose,  kQuiet,  kHelp,      kVersion};
+  static constexpr std::array kOptions{kImage,    kParent,  kPartition, kOffset, kAllVolumes, kSectorSize,
+                                       kGeometry, kFat,     kCodePage,  kZone,   kThreads,    kJson,
+                                       kColour,   kVerbose, kQuiet,     kHelp,   kVersion};
   return kOptions;
 }
 

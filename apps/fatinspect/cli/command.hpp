@@ -89,6 +89,7 @@ inline constexpr Option kZone{"--tz", 0, "ZONE", "The zone of times stored witho
 inline constexpr Option kGeometry{"--geometry", 0, "KEY=N,...",
                                   "Stand in for a lost boot sector; keys: type, sector, cluster, reserved, fats, "
                                   "fat-size, root-entries, root-cluster, data"};
+inline constexpr Option kThreads{"--threads", 0, "N", "How many threads to work with (default: one for each core)"};
 inline constexpr Option kJson{"--json", 0, "", "Write JSON Lines"};
 inline constexpr Option kColour{"--color", 0, "WHEN", "When to use colour (default: auto)", "auto|always|never"};
 inline constexpr Option kVerbose{"--verbose", 'v', "", "Say more on standard error"};

@@ -1,6 +1,7 @@
 #include "base/parallel.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <exception>
@@ -9,16 +10,26 @@
 #include <thread>
 #include <vector>
 
+#include "fatinspect/threads.hpp"
+
 namespace fatinspect {
 namespace {
 
-constexpr unsigned kMostThreads = 8;
+/// With more, memory and the medium set the pace.
+constexpr unsigned kMostThreadsByDefault = 16;
+
+std::atomic<unsigned> chosen_thread_count = 0;
+
+std::size_t thread_count() {
+  static const unsigned kCores = std::clamp(std::thread::hardware_concurrency(), 1U, kMostThreadsByDefault);
+  const unsigned chosen = chosen_thread_count;
+  return chosen != 0 ? chosen : kCores;
+}
 
 class Crew {
  public:
   explicit Crew(const OrderedWork& job) : job_(job), slots_(std::min(job.lead, job.count)) {
-    const std::size_t wanted =
-        job.threaded && job.count > 1 ? std::min(std::thread::hardware_concurrency(), kMostThreads) : 0;
+    const std::size_t wanted = job.threaded && job.count > 1 && thread_count() > 1 ? thread_count() : 0;
     try {
       while (threads_.size() < std::min(wanted, job.count)) threads_.emplace_back([this] { serve(); });
     } catch (const std::system_error&) {
@@ -97,6 +108,8 @@ class Crew {
 
 }  // namespace
 
+void set_thread_count(unsigned count) { chosen_thread_count = count; }
+
 void run_ordered(const OrderedWork& job) {
   Crew crew{job};
   for (std::size_t index = 0; index < job.count; ++index) {
@@ -104,6 +117,17 @@ void run_ordered(const OrderedWork& job) {
     if (job.done) job.done(index);
     crew.release(index);
   }
+}
+
+void unpack_on_all_cores(std::size_t count, std::uint64_t bytes, const std::function<void(std::size_t index)>& step) {
+  // Inflating this takes ten times as long as starting a thread.
+  constexpr std::uint64_t kBytesForAThread = std::uint64_t{256} << 10;
+  std::atomic<std::size_t> next = 0;
+  const auto take_steps = [&](std::size_t /*thread*/) {
+    for (std::size_t index = next++; index < count; index = next++) step(index);
+  };
+  const std::uint64_t threads = std::min<std::uint64_t>({thread_count(), count, bytes / kBytesForAThread});
+  run_ordered({.count = std::max<std::size_t>(threads, 1), .work = take_steps});
 }
 
 }  // namespace fatinspect

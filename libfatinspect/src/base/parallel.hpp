@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 
 namespace fatinspect {
@@ -21,5 +22,8 @@ struct OrderedWork {
 
 /// The first exception, in the order of the indexes, ends the work and is thrown again.
 void run_ordered(const OrderedWork& job);
+
+/// For many short steps that unpack `bytes` in all. `step` runs on any thread, for each index once.
+void unpack_on_all_cores(std::size_t count, std::uint64_t bytes, const std::function<void(std::size_t index)>& step);
 
 }  // namespace fatinspect

@@ -1,4 +1,7 @@
 // Apple disk images (DMG) whose blocks are raw, zeros or zlib.
+#include <map>
+
+#include "base/parallel.hpp"
 #include "image/block_image.hpp"
 #include "image/containers.hpp"
 #include "image/dmg_table.hpp"
@@ -15,6 +18,7 @@ class TableSource final : public BlockSource {
   [[nodiscard]] std::uint64_t size() const { return table_.disk_bytes; }
 
   bool read(Offset offset, std::span<std::uint8_t> out) override {
+    inflate_blocks({offset, out.size()});
     for (const Block& block : blocks_from(offset)) {
       if (out.empty() || !block.disk.contains(offset)) break;
       const auto part = out.first(std::min<std::uint64_t>(out.size(), block.disk.end() - offset));
@@ -40,7 +44,8 @@ class TableSource final : public BlockSource {
     if (!block.disk.contains(offset)) return block.disk.offset;
     const bool is_beyond_file =
         block.kind == Block::Kind::raw && block.stored.offset + (offset - block.disk.offset) >= file_.size();
-    const bool has_failed = &block == inflated_block_ && inflated_.empty();
+    const auto inflated = inflated_.find(&block);
+    const bool has_failed = inflated != inflated_.end() && inflated->second.empty();
     return is_beyond_file || has_failed ? block.disk.end() : offset;
   }
 
@@ -57,23 +62,40 @@ class TableSource final : public BlockSource {
       std::memset(out.data(), 0, out.size());
       return true;
     }
-    if (&block != inflated_block_) inflate_whole(block);
-    if (inflated_.empty()) return false;
-    std::memcpy(out.data(), inflated_.data() + inside, out.size());
+    const Buffer& inflated = inflated_.at(&block);
+    if (inflated.empty()) return false;
+    std::memcpy(out.data(), inflated.data() + inside, out.size());
     return true;
   }
 
-  void inflate_whole(const Block& block) {
+  /// Leaves those that `wanted` touches in inflated_.
+  void inflate_blocks(Extent wanted) {
+    std::vector<const Block*> missing;
+    std::uint64_t bytes = 0;
+    for (const Block& block : blocks_from(wanted.offset)) {
+      if (block.disk.offset >= wanted.end()) break;
+      if (block.kind == Block::Kind::raw || block.kind == Block::Kind::zeros || inflated_.contains(&block)) continue;
+      missing.push_back(&block);
+      bytes += block.disk.length;
+    }
+    if (missing.empty()) return;
+    std::erase_if(inflated_, [&](const auto& each) { return each.first->disk.within(wanted).length == 0; });
+    std::vector<Buffer> results(missing.size());
+    unpack_on_all_cores(missing.size(), bytes,
+                        [&](std::size_t index) { results[index] = inflate_whole(*missing[index]); });
+    for (std::size_t index = 0; index < missing.size(); ++index) inflated_[missing[index]] = std::move(results[index]);
+  }
+
+  [[nodiscard]] Buffer inflate_whole(const Block& block) const {
     const auto packed = file_.read(block.stored);
-    inflated_block_ = &block;
-    inflated_.resize(packed ? block.disk.length : 0);
-    if (packed && inflate_block(*packed, inflated_, DeflateWrapper::zlib) != block.disk.length) inflated_.clear();
+    Buffer bytes(packed ? block.disk.length : 0);
+    if (packed && inflate_block(*packed, bytes, DeflateWrapper::zlib) != block.disk.length) return {};
+    return bytes;
   }
 
   PartFile file_;
   BlockTable table_;
-  const Block* inflated_block_ = nullptr;
-  Buffer inflated_;  // empty if that block is damaged
+  std::map<const Block*, Buffer> inflated_;  // empty for one that is damaged
 };
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Expert Witness images (E01, S01): a disk in chunks, each compressed or followed by a checksum.
 #include <utility>
 
+#include "base/parallel.hpp"
 #include "image/block_image.hpp"
 #include "image/containers.hpp"
 #include "image/ewf_details.hpp"
@@ -66,8 +67,9 @@ class ChunkSource final : public BlockSource {
     const Extent wanted{offset, out.size()};
     const bool has_read_error = unacquired_.free_front(wanted) != wanted;
     if (has_read_error && out.size() > sector_bytes_) return false;
+    load_chunks(offset / chunk_bytes_, divide_up(wanted.end(), chunk_bytes_));
     for (auto rest = out; !rest.empty();) {
-      const Bytes chunk = chunk_at(offset / chunk_bytes_);
+      const Bytes chunk = chunks_[offset / chunk_bytes_ - first_loaded_].bytes;
       if (chunk.empty()) return false;
       const Bytes part = chunk.subspan(offset % chunk_bytes_);
       const std::size_t length = std::min(part.size(), rest.size());
@@ -93,6 +95,13 @@ class ChunkSource final : public BlockSource {
   struct Index {
     ChunkPlaces places;
     Extent unwalked;  ///< for a group without a sound table: the chunks that are still to be told apart
+  };
+
+  struct Chunk {
+    Buffer stored;
+    Buffer plain;
+    bool awaits_inflating = false;
+    Bytes bytes;  ///< in one of the two; empty if the chunk is lost or fails its checksum
   };
 
   /// Null after the last group.
@@ -145,7 +154,6 @@ class ChunkSource final : public BlockSource {
     const Extent rest = std::exchange(index.unwalked, {});
     const Extent window =
         Extent{rest.offset, longest_stored(set_.media)}.within(rest).within({0, file_of(group).size()});
-    loaded_.reset();
     stored_.resize(window.length);
     if (!file_of(group).read(window.offset, stored_)) return;
     const std::size_t length = length_of(group.first_chunk + index.places.size());
@@ -173,46 +181,63 @@ class ChunkSource final : public BlockSource {
     return index.places[number];
   }
 
-  /// Empty if the chunk is lost or fails its checksum. The bytes last until the next call.
-  Bytes chunk_at(std::uint64_t chunk) {
-    if (loaded_ != chunk) {
-      loaded_.reset();
-      loaded_bytes_ = load_chunk(chunk);
-      loaded_ = chunk;
+  /// Leaves the chunks from `first` to before `end` in chunks_.
+  void load_chunks(std::uint64_t first, std::uint64_t end) {
+    const std::uint64_t loaded_end = first_loaded_ + loaded_count_;
+    if (first >= first_loaded_ && end <= loaded_end) return;
+    // A read often starts in the chunk in which the one before it ended.
+    const std::size_t kept = first >= first_loaded_ && first < loaded_end ? 1 : 0;
+    if (kept != 0) std::swap(chunks_[0], chunks_[first - first_loaded_]);
+    const std::size_t count = end - first;
+    loaded_count_ = 0;
+    chunks_.resize(std::max(chunks_.size(), count));
+    std::uint64_t packed_bytes = 0;
+    for (std::size_t index = kept; index < count; ++index) {
+      read_stored(first + index, chunks_[index]);
+      if (chunks_[index].awaits_inflating) packed_bytes += chunk_bytes_;
     }
-    return loaded_bytes_;
+    unpack_on_all_cores(count, packed_bytes, [&](std::size_t index) { inflate_stored(first + index, chunks_[index]); });
+    for (const Chunk& chunk : std::span{chunks_}.first(count)) {
+      if (!stored_zeros_.empty() || chunk.bytes.data() != chunk.plain.data()) continue;
+      if (chunk.bytes.size() == chunk_bytes_ && is_zero(chunk.bytes)) stored_zeros_ = chunk.stored;
+    }
+    first_loaded_ = first;
+    loaded_count_ = count;
   }
 
-  Bytes load_chunk(std::uint64_t chunk) {
-    const ChunkGroup* group = group_of(chunk);
-    const auto place = group == nullptr ? std::nullopt : place_of(*group, chunk);
-    if (!place) return {};
-    stored_.resize(place->length);
-    if (!file_of(*group).read(place->offset, stored_)) return {};
-    const std::size_t length = length_of(chunk);
-    const Bytes bytes = place->compressed ? inflate_stored() : verify_stored(length);
-    return bytes.size() < length ? Bytes{} : bytes.first(length);
+  void read_stored(std::uint64_t number, Chunk& chunk) {
+    chunk.bytes = {};
+    chunk.awaits_inflating = false;
+    const ChunkGroup* group = group_of(number);
+    const auto place = group == nullptr ? std::nullopt : place_of(*group, number);
+    if (!place) return;
+    chunk.stored.resize(place->length);
+    if (!file_of(*group).read(place->offset, chunk.stored)) return;
+    const std::size_t length = length_of(number);
+    // Most of a disk is often empty, and a writer compresses every empty chunk to the same bytes.
+    if (place->compressed && !stored_zeros_.empty() && chunk.stored == stored_zeros_) {
+      zeros_.resize(chunk_bytes_);
+      chunk.bytes = Bytes{zeros_}.first(length);
+    } else if (place->compressed) {
+      chunk.awaits_inflating = true;
+    } else if (const Bytes bytes = verify_stored(chunk.stored, length); bytes.size() >= length) {
+      chunk.bytes = bytes.first(length);
+    }
   }
 
   /// The last chunk may hold more than the disk's size leaves for it, and padding may follow any.
-  [[nodiscard]] Bytes verify_stored(std::size_t length) const {
-    for (const std::size_t sealed : {length + kChecksumBytes, chunk_bytes_ + kChecksumBytes, stored_.size()}) {
-      if (sealed <= stored_.size() && is_sealed(Bytes{stored_}.first(sealed)))
-        return Bytes{stored_}.first(sealed - kChecksumBytes);
+  [[nodiscard]] Bytes verify_stored(Bytes stored, std::size_t length) const {
+    for (const std::size_t sealed : {length + kChecksumBytes, chunk_bytes_ + kChecksumBytes, stored.size()}) {
+      if (sealed <= stored.size() && is_sealed(stored.first(sealed))) return stored.first(sealed - kChecksumBytes);
     }
     return {};
   }
 
-  Bytes inflate_stored() {
-    plain_.resize(chunk_bytes_);
-    // Most of a disk is often empty, and a writer compresses every empty chunk to the same bytes.
-    if (!stored_zeros_.empty() && stored_ == stored_zeros_) {
-      std::memset(plain_.data(), 0, plain_.size());
-      return plain_;
-    }
-    const Bytes bytes = Bytes{plain_}.first(inflate_block(stored_, plain_, DeflateWrapper::zlib).value_or(0));
-    if (bytes.size() == chunk_bytes_ && is_zero(bytes)) stored_zeros_ = stored_;
-    return bytes;
+  void inflate_stored(std::uint64_t number, Chunk& chunk) const {
+    if (!std::exchange(chunk.awaits_inflating, false)) return;
+    chunk.plain.resize(chunk_bytes_);
+    if (inflate_block(chunk.stored, chunk.plain, DeflateWrapper::zlib).value_or(0) >= length_of(number))
+      chunk.bytes = Bytes{chunk.plain}.first(length_of(number));
   }
 
   SegmentSet set_;
@@ -223,11 +248,13 @@ class ChunkSource final : public BlockSource {
   std::size_t open_file_ = 0;
   std::map<const ChunkGroup*, Index> indexes_;
   std::uint64_t held_places_ = 0;
-  Buffer stored_;
+  Buffer stored_;  // these two are for walking
   Buffer plain_;
   Buffer stored_zeros_;
-  std::optional<std::uint64_t> loaded_;
-  Bytes loaded_bytes_;  // in stored_ or plain_
+  Buffer zeros_;
+  std::vector<Chunk> chunks_;  // those beyond loaded_count_ only keep their memory
+  std::uint64_t first_loaded_ = 0;
+  std::size_t loaded_count_ = 0;
 };
 
 }  // namespace

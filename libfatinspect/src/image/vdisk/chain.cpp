@@ -27,8 +27,15 @@ Piece Chain::resolve(Offset offset) {
 }
 
 bool Chain::read(Offset offset, std::span<std::uint8_t> out) {
-  while (!out.empty()) {
-    const Piece piece = resolve(offset);
+  std::vector<Piece> pieces;
+  std::vector<Piece> compressed;
+  for (std::uint64_t covered = 0; covered < out.size(); covered += pieces.back().length) {
+    pieces.push_back(resolve(offset + covered));
+    if (pieces.back().kind == Piece::Kind::lost) return false;
+    if (pieces.back().kind == Piece::Kind::compressed) compressed.push_back(pieces.back());
+  }
+  unpacker_.prepare(compressed);
+  for (const Piece& piece : pieces) {
     const auto part = out.first(std::min<std::uint64_t>(piece.length, out.size()));
     if (piece.kind == Piece::Kind::zeros) {
       std::ranges::fill(part, std::uint8_t{0});
@@ -37,7 +44,6 @@ bool Chain::read(Offset offset, std::span<std::uint8_t> out) {
     } else if (piece.kind != Piece::Kind::compressed || !unpacker_.read(piece, part)) {
       return false;
     }
-    offset += part.size();
     out = out.subspan(part.size());
   }
   return true;

@@ -1,5 +1,8 @@
 #include "image/vdisk/unpacker.hpp"
 
+#include <set>
+
+#include "base/parallel.hpp"
 #include "image/inflate.hpp"
 
 #if FATINSPECT_HAS_ZSTD
@@ -11,8 +14,8 @@
 namespace fatinspect::vdisk {
 namespace {
 
-// Two of the largest clusters: a child's and its parent's.
-constexpr std::uint64_t kMostUnpackedBytes = std::uint64_t{4} << 20;
+// A request of 4 MiB, and at each of its ends two of the largest clusters: a child's and its parent's.
+constexpr std::uint64_t kMostUnpackedBytes = std::uint64_t{12} << 20;
 
 #if FATINSPECT_HAS_ZSTD
 FATINSPECT_IMPORT(ZSTD, ZSTD_decompress);
@@ -36,12 +39,17 @@ std::optional<std::size_t> unpack_zstd(Bytes packed, std::span<std::uint8_t> out
 std::optional<std::size_t> unpack_zstd(Bytes /*packed*/, std::span<std::uint8_t> /*out*/) { return {}; }
 #endif
 
-Buffer unpack(const Piece& piece) {
-  const Piece::Compression& how = piece.compression;
+/// Empty if it can't be read. For one thread at a time, as the files share their handles.
+Buffer read_packed(const Piece& piece) {
   if (piece.file_offset >= piece.file->size()) return {};
   // QCOW rounds the length up to a sector, which the file's last cluster need not fill.
-  Buffer packed(std::min(how.packed_bytes, piece.file->size() - piece.file_offset));
+  Buffer packed(std::min(piece.compression.packed_bytes, piece.file->size() - piece.file_offset));
   if (!piece.file->read(piece.file_offset, packed)) return {};
+  return packed;
+}
+
+Buffer unpack(const Piece::Compression& how, Bytes packed) {
+  if (packed.empty()) return {};
   Buffer bytes(how.most_bytes);
   const DeflateWrapper wrapper = how.codec == Codec::zlib ? DeflateWrapper::zlib : DeflateWrapper::none;
   const auto length = how.codec == Codec::zstd ? unpack_zstd(packed, bytes) : inflate_block(packed, bytes, wrapper);
@@ -53,19 +61,35 @@ Buffer unpack(const Piece& piece) {
 
 bool has_zstd() { return FATINSPECT_HAS_ZSTD != 0; }
 
+void Unpacker::prepare(std::span<const Piece> pieces) {
+  std::set<Key> wanted;
+  std::vector<const Piece*> missing;
+  std::uint64_t bytes = 0;
+  for (const Piece& piece : pieces) {
+    if (!wanted.empty() && bytes + piece.compression.most_bytes > kMostUnpackedBytes) break;
+    if (!wanted.insert(key_of(piece)).second) continue;
+    bytes += std::max(piece.compression.most_bytes, piece.compression.packed_bytes);
+    if (!unpacked_.contains(key_of(piece))) missing.push_back(&piece);
+  }
+  if (missing.empty()) return;
+  if (held_bytes_ + bytes > kMostUnpackedBytes) {
+    std::erase_if(unpacked_, [&](const auto& each) { return !wanted.contains(each.first); });
+    held_bytes_ = 0;
+  }
+  std::vector<Buffer> buffers;
+  buffers.reserve(missing.size());
+  for (const Piece* piece : missing) buffers.push_back(read_packed(*piece));
+  unpack_on_all_cores(missing.size(), missing.size() * missing[0]->compression.most_bytes,
+                      [&](std::size_t index) { buffers[index] = unpack(missing[index]->compression, buffers[index]); });
+  for (std::size_t index = 0; index < missing.size(); ++index)
+    unpacked_.emplace(key_of(*missing[index]), std::move(buffers[index]));
+  held_bytes_ += bytes;
+}
+
 bool Unpacker::read(const Piece& piece, std::span<std::uint8_t> out) {
   const Piece::Compression& how = piece.compression;
-  const std::tuple key{piece.file, piece.file_offset, how.packed_bytes};
-  auto found = unpacked_.find(key);
-  if (found == unpacked_.end()) {
-    if (held_bytes_ + how.most_bytes > kMostUnpackedBytes) {
-      unpacked_.clear();
-      held_bytes_ = 0;
-    }
-    found = unpacked_.emplace(key, unpack(piece)).first;
-    held_bytes_ += how.most_bytes;
-  }
-  const Bytes bytes = found->second;
+  if (!unpacked_.contains(key_of(piece))) prepare({&piece, 1});
+  const Bytes bytes = unpacked_.at(key_of(piece));
   if (bytes.size() < std::max<std::uint64_t>(how.least_bytes, how.skipped_bytes + out.size())) return false;
   std::ranges::copy(bytes.subspan(how.skipped_bytes, out.size()), out.begin());
   return true;
