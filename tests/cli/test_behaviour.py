@@ -4,9 +4,12 @@ import gzip
 import json
 import os
 import pty
+import random
 import re
 import subprocess
 import unittest
+import zipfile
+from pathlib import Path
 
 from harness import BINARY, COMMAND, ENVIRONMENT, EXFAT, SAMPLE, Case, needs, posix_only, tool
 
@@ -169,6 +172,26 @@ class Devices(Case):
         for verdict, count in (("probable", 0), ("partial", 1)):
             found = self.records("recover", device, "-n", "--name", "?ecret.txt", "--verdict", verdict, exit=4, env=bad)
             self.assertEqual(len(found), count)
+
+    @needs("mkfs.fat", "mcopy")
+    def test_recovery_reads_a_full_device_once(self):
+        image, source = self.tmp / "full.img", random.Random(1)
+        for index in range(16):
+            with zipfile.ZipFile(self.tmp / f"a{index}.zip", "w") as archive:
+                archive.writestr("noise", source.randbytes(4 << 20))
+        tool("mkfs.fat", "-C", image, 68_000)
+        tool("mcopy", "-i", image, *sorted(self.tmp.glob("a*.zip")), "::")
+        tool("mdel", "-i", image, "::*.zip")
+        device = self.loop_device(image)
+        counters = Path("/sys/class/block", Path(device).name, "stat")
+        before = int(counters.read_text().split()[2])
+        found = self.records("recover", "--all", device, "--out", self.tmp / "out", kind="recovery")
+        sectors = int(counters.read_text().split()[2]) - before
+        self.assertEqual([{**each, "image": str(image)} for each in found], self.records("recover", "--all", image, "--out", self.tmp / "other", kind="recovery"))
+        self.assertEqual([each["verdict"] for each in found], ["verified"] * 16)
+        self.assertEqual(len(list((self.tmp / "out").iterdir())), 17, "the files and the manifest")
+        # The system may probe a new device meanwhile.
+        self.assertAlmostEqual(sectors * 512 / image.stat().st_size, 1, delta=0.1)
 
     def test_a_device_reads_like_its_image(self):
         for image, size, path in ((SAMPLE, 512, "/Trip notes.txt"), (EXFAT, 4096, "/sunset.jpg")):

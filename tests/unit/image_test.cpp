@@ -1,5 +1,8 @@
+#include <fmt/core.h>
+
 #include "base/bytes.hpp"
 #include "image/block_image.hpp"
+#include "image/slow_medium.hpp"
 #include "support/helpers.hpp"
 
 namespace fatinspect::test {
@@ -37,7 +40,7 @@ class Devices : public testing::Test {
   std::shared_ptr<const Image> device(const Buffer& start, std::uint64_t size, std::uint32_t sector,
                                       std::vector<Offset> bad = {}) {
     return std::make_shared<BlockImage>(std::make_unique<FakeDevice>(start, sector, traffic_, std::move(bad)), size,
-                                        ImageInfo{.sector_size = sector});
+                                        ImageInfo{.format = "device", .sector_size = sector});
   }
 
   const std::string text_ = noise(1 << 20);
@@ -67,6 +70,74 @@ TEST_F(Devices, LoseOnlyTheSectorsThatFail) {
 TEST_F(Devices, AreStreamedInLargeRequestsInDiskOrder) {
   device(bytes_, bytes_.size(), 512)->stream({0, bytes_.size()}, [](Bytes) {});
   EXPECT_LE(traffic_.requests.size(), 4U);
+  EXPECT_TRUE(std::ranges::is_sorted(traffic_.requests, {}, &Extent::offset));
+}
+
+TEST_F(Devices, AreAskedForMoreAtATimeWhileSmallReadsGoStraightOn) {
+  constexpr std::uint64_t kSize = 64 << 20;
+  const auto image = device(bytes_, kSize, 512);
+  for (Offset at = 0; at < kSize; at += 16 << 10) (void)image->read({at, 512});
+  EXPECT_LT(traffic_.requests.size(), 100U);
+  EXPECT_LE(traffic_.bytes, kSize);
+}
+
+TEST_F(Devices, AreAskedForLittleAtScatteredPlaces) {
+  const auto image = device(bytes_, 64 << 20, 512);
+  for (Offset at = 0; at < image->size(); at += 1 << 20) (void)image->read({at + 100, 512});
+  EXPECT_EQ(traffic_.bytes, 64U * 4096);
+}
+
+TEST_F(Devices, AreNotAskedTwiceForWhatIsBlank) {
+  constexpr std::uint64_t kSize = 128 << 20;
+  const auto image = device(bytes_, kSize, 512, {kSize - 512});
+  EXPECT_EQ(image->skip_hole(bytes_.size()), bytes_.size());
+  for (int pass = 0; pass < 2; ++pass) image->stream({0, kSize - (2 << 20)}, [](Bytes) {});
+  EXPECT_LT(traffic_.bytes, kSize + 8 * bytes_.size());
+  (void)image->read({kSize - (2 << 20), 2 << 20});
+  EXPECT_EQ(image->skip_hole(bytes_.size()), kSize - 512) << "a sector that has failed is not known to be empty";
+}
+
+TEST_F(Devices, AreReadOnceWhileTheyAreCopied) {
+  // Larger than the cache, with erased and empty stretches between the data.
+  Buffer card;
+  for (std::uint8_t index = 0; index < 48; ++index) {
+    card.insert(card.end(), bytes_.begin() + index, bytes_.end());
+    card.insert(card.end(), (200U << 10) + index, index % 2 == 0 ? 0xFF : 0);
+  }
+  const auto image = device(card, card.size(), 512);
+  const auto is_right = [&](Extent extent) {
+    return as_text(image->read(extent)) == as_text(card).substr(extent.offset, extent.length);
+  };
+  DeviceCopy copy{*image, std::filesystem::temp_directory_path()};
+  EXPECT_TRUE(is_right({3 << 20, 5000}));
+  EXPECT_TRUE(is_right({0, card.size()}));
+  EXPECT_TRUE(is_right({1, card.size() - 1}));
+  EXPECT_EQ(traffic_.bytes, card.size());
+  copy.drop();
+  EXPECT_TRUE(is_right({0, card.size()}));
+  EXPECT_GT(traffic_.bytes, card.size());
+}
+
+TEST_F(Devices, GiveTheirDirectoriesInDiskOrder) {
+  VolumeBuilder builder{{.type = FatType::fat16}};
+  std::vector<std::string> expected;
+  for (std::uint32_t index = 0; index < 20; ++index) {
+    const std::uint32_t cluster = 4000 - 200 * index;
+    builder.add_directory({.name = fmt::format("D{:<10}", index), .clusters = {cluster}});
+    builder.add({.name = "FILE       ", .parent = cluster});
+    expected.push_back(fmt::format("/D{}", index));
+    expected.push_back(fmt::format("/D{}/FILE", index));
+  }
+  const Volume volume = Disk{device(builder.bytes, builder.bytes.size(), 512)}.open();
+  traffic_.requests.clear();
+  std::vector<std::string> paths;
+  volume.walk(volume.root(), {.recursive = true}, [&](const Entry& entry) {
+    paths.push_back(entry.path);
+    return true;
+  });
+  EXPECT_EQ(paths, expected);
+  std::erase_if(traffic_.requests, [&](Extent request) { return request.offset < builder.at(100); });
+  EXPECT_EQ(traffic_.requests.size(), 20U);
   EXPECT_TRUE(std::ranges::is_sorted(traffic_.requests, {}, &Extent::offset));
 }
 

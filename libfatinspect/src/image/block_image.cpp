@@ -1,20 +1,33 @@
 #include "image/block_image.hpp"
 
 #include <algorithm>
+#include <bit>
+
+#include "base/bytes.hpp"
+#include "image/slow_medium.hpp"
 
 namespace fatinspect {
 namespace {
 
-constexpr std::uint64_t kBlockBytes = std::uint64_t{128} << 10;
-constexpr std::size_t kCachedBlocks = 256;
-constexpr std::size_t kAddressAlignment = 4096;
+constexpr std::uint64_t kSmallestRequest = 4096;
+/// It keeps a card reader busy. Each doubling would cost a bad sector one more try.
+constexpr std::uint64_t kLargestForADevice = std::uint64_t{1} << 20;
+/// It holds compressed blocks enough for all cores.
+constexpr std::uint64_t kLargestForAContainer = std::uint64_t{4} << 20;
+/// A request costs a card reader about as much as reading this many bytes more.
+constexpr std::uint64_t kCheapGap = std::uint64_t{32} << 10;
 
 }  // namespace
 
 BlockImage::BlockImage(std::unique_ptr<BlockSource> source, std::uint64_t size, ImageInfo info)
-    : Image(size, std::move(info)), source_(std::move(source)), sector_size_(this->info().sector_size.value_or(512)) {}
+    : Image(size, std::move(info)),
+      source_(std::move(source)),
+      sector_size_(this->info().sector_size.value_or(512)),
+      unit_(divide_up(kSmallestRequest, sector_size_) * sector_size_),
+      largest_request_(divide_up(is_device(*this) ? kLargestForADevice : kLargestForAContainer, unit_) * unit_) {}
 
 Offset BlockImage::skip_hole(Offset offset) const {
+  offset = known_.skip_zeros(offset);
   if (offset >= size()) return offset;
   const std::scoped_lock lock{mutex_};
   if (last_hole_.contains(offset)) return last_hole_.end();
@@ -33,48 +46,69 @@ std::vector<Extent> BlockImage::unreadable() const {
 }
 
 Bytes BlockImage::fetch(Extent extent, Buffer& scratch) const {
+  scratch.resize(extent.length);
+  const std::span<std::uint8_t> out{scratch};
+  // What is known needs no lock, so one thread can work on it while another waits for the source.
+  for (std::size_t done = known_.read(extent.offset, out); done < out.size();) {
+    const std::scoped_lock lock{mutex_};
+    done += known_.read(extent.offset + done, out.subspan(done));
+    if (done == out.size()) break;
+    const Extent rest{extent.offset + done, out.size() - done};
+    const WindowCache::Window& window = window_at(rest, Reach::ahead);
+    const Extent part = rest.within({window.offset, window.bytes.size()});
+    std::memcpy(out.data() + done, window.bytes.data() + (part.offset - window.offset), part.length);
+    note_losses(part);
+    done += part.length;
+  }
+  return scratch;
+}
+
+void BlockImage::load(Extent extent) const {
+  extent = extent.within({0, size()});
+  if (known_.first_unknown(extent).length == 0) return;
   const std::scoped_lock lock{mutex_};
-  Bytes bytes;
-  if (extent.length >= kBlockBytes) {
-    bytes = read_aligned(extent, scratch);
-  } else {
-    scratch.clear();
-    for (Offset at = extent.offset; at < extent.end(); at = extent.offset + scratch.size()) {
-      const Block& block = block_at(at - at % kBlockBytes);
-      const Extent part = extent.within({block.offset, block.bytes.size()});
-      const Bytes piece = Bytes{block.bytes}.subspan(part.offset - block.offset, part.length);
-      scratch.insert(scratch.end(), piece.begin(), piece.end());
-    }
-    bytes = scratch;
+  for (Extent rest = known_.first_unknown(extent); rest.length != 0;) {
+    const Offset end = std::min(extent.end(), window_at(rest, Reach::exact).end());
+    rest = known_.first_unknown({end, extent.end() - end});
   }
-  note_losses(extent);
-  return bytes;
 }
 
-const BlockImage::Block& BlockImage::block_at(Offset offset) const {
-  if (const auto found = cached_.find(offset); found != cached_.end()) {
-    recent_.splice(recent_.begin(), recent_, found->second);
-    return recent_.front();
-  }
-  if (recent_.size() == kCachedBlocks) {
-    cached_.erase(recent_.back().offset);
-    recent_.pop_back();
-  }
-  Buffer scratch;
-  const Bytes bytes = read_aligned({offset, std::min(kBlockBytes, size() - offset)}, scratch);
-  recent_.push_front({offset, {bytes.begin(), bytes.end()}});
-  cached_[offset] = recent_.begin();
-  return recent_.front();
+void BlockImage::start_copy(const std::filesystem::path& folder, std::uint64_t most) const {
+  const std::scoped_lock lock{mutex_};
+  known_.start_copy(folder, most);
+  for (const auto* window = windows_.after(0); window != nullptr; window = windows_.after(window->end()))
+    remember(*window);
 }
 
-Bytes BlockImage::read_aligned(Extent extent, Buffer& scratch) const {
-  const auto [from, length] = whole_sectors(extent);
-  scratch.resize(std::max(scratch.size(), length + kAddressAlignment));
-  void* start = scratch.data();
-  std::size_t room = scratch.size();
-  const std::span out{static_cast<std::uint8_t*>(std::align(kAddressAlignment, length, start, room)), length};
-  read_or_split(from, out);
-  return out.subspan(extent.offset - from, extent.length);
+const WindowCache::Window& BlockImage::window_at(Extent wanted, Reach reach) const {
+  if (const WindowCache::Window* cached = windows_.find(wanted.offset)) return *cached;
+  Offset start = wanted.offset - wanted.offset % unit_;
+  std::uint64_t streak = 0;
+  if (const auto* before = windows_.before(wanted.offset); before != nullptr && before->end() + kCheapGap >= start) {
+    streak = before->streak;
+    // The gap is read too where it is likely to be wanted by a later pass.
+    if (streak > kCheapGap && known_.first_unknown({before->end(), unit_}).offset == before->end())
+      start = before->end();
+  }
+  // What is read in vain at the end of a streak is then a third of it at most.
+  const std::uint64_t ahead = reach == Reach::ahead ? std::bit_floor(streak / 2) : 0;
+  Offset end = start + std::min(largest_request_, std::max(wanted.end() - start, ahead));
+  const Extent unknown = known_.first_unknown({wanted.offset, end - wanted.offset});
+  if (unknown.offset == wanted.offset) end = unknown.end();
+  end = std::min(size(), divide_up(end, unit_) * unit_);
+  if (const auto* after = windows_.after(wanted.offset)) end = std::min(end, after->offset);
+
+  const std::size_t alignment = std::bit_ceil(std::min<std::size_t>(sector_size_, kSmallestRequest));
+  WindowCache::Window window = windows_.make_room({start, end - start}, alignment);
+  window.streak = streak + window.bytes.size();
+  read_or_split(start, window.bytes);
+  remember(window);
+  return windows_.add(std::move(window));
+}
+
+void BlockImage::remember(const WindowCache::Window& window) const {
+  for (const Extent sound : failed_.missing({window.offset, window.bytes.size()}))
+    known_.add(sound.offset, window.bytes.subspan(sound.offset - window.offset, sound.length));
 }
 
 void BlockImage::read_or_split(Offset offset, std::span<std::uint8_t> out) const {

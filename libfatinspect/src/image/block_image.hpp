@@ -1,13 +1,13 @@
 // An image over anything that is read in whole sectors and may fail: a device, a container.
 #pragma once
 
-#include <list>
 #include <memory>
 #include <mutex>
-#include <unordered_map>
 
 #include "base/extent_set.hpp"
 #include "fatinspect/image.hpp"
+#include "image/known_bytes.hpp"
+#include "image/window_cache.hpp"
 
 namespace fatinspect {
 
@@ -28,7 +28,8 @@ class BlockSource {
   [[nodiscard]] virtual Offset skip_lost(Offset offset) { return offset; }
 };
 
-/// Reads in large aligned requests, keeps recent blocks, and narrows a failed request down to its sectors.
+/// Reads in aligned requests that grow while reading goes straight on, keeps the latest, and narrows a failed request
+/// down to its sectors.
 class BlockImage final : public Image {
  public:
   BlockImage(std::unique_ptr<BlockSource> source, std::uint64_t size, ImageInfo info);
@@ -36,24 +37,29 @@ class BlockImage final : public Image {
   [[nodiscard]] Offset skip_hole(Offset offset) const override;
   [[nodiscard]] std::vector<Extent> unreadable() const override;
 
+  /// Reads what is not at hand of `extent`, and nothing beyond it.
+  void load(Extent extent) const;
+  /// As KnownBytes::start_copy().
+  void start_copy(const std::filesystem::path& folder, std::uint64_t most) const;
+  [[nodiscard]] KnownBytes& known() const { return known_; }
+
  private:
-  struct Block {
-    Offset offset = 0;
-    Buffer bytes;
-  };
+  enum class Reach { exact, ahead };
 
   Bytes fetch(Extent extent, Buffer& scratch) const override;
-  const Block& block_at(Offset offset) const;
-  Bytes read_aligned(Extent extent, Buffer& scratch) const;
+  const WindowCache::Window& window_at(Extent wanted, Reach reach) const;
+  void remember(const WindowCache::Window& window) const;
   void read_or_split(Offset offset, std::span<std::uint8_t> out) const;
   void note_losses(Extent used) const;
   Extent whole_sectors(Extent extent) const;
 
   std::unique_ptr<BlockSource> source_;
   std::uint32_t sector_size_;
-  mutable std::mutex mutex_;
-  mutable std::list<Block> recent_;  // the latest first
-  mutable std::unordered_map<Offset, std::list<Block>::iterator> cached_;
+  std::uint64_t unit_;  // of a request
+  std::uint64_t largest_request_;
+  mutable KnownBytes known_;  // never a sector that has failed
+  mutable std::mutex mutex_;  // for the source, and for the members below
+  mutable WindowCache windows_;
   mutable Extent last_hole_;  // callers ask again and again within one hole, whose end may be far to seek
   mutable ExtentSet failed_;
   mutable ExtentSet lost_;  // the failed sectors that someone has asked for: reading ahead loses nothing

@@ -1,7 +1,9 @@
 #include "image/raw_image.hpp"
 
+#include "base/bytes.hpp"
 #include "fatinspect/text.hpp"
 #include "image/block_image.hpp"
+#include "image/resident_pages.hpp"
 
 namespace fatinspect {
 namespace {
@@ -9,16 +11,21 @@ namespace {
 using platform::InputFile;
 using platform::Mapping;
 
+constexpr std::uint64_t kLongRead = std::uint64_t{128} << 10;
+
 Error shrunk(const std::filesystem::path& path) { return Error(to_utf8(path) + " shrank while it was being read"); }
 
 class MappedImage final : public Image {
  public:
   MappedImage(std::unique_ptr<InputFile> file, std::unique_ptr<Mapping> mapping, ImageInfo info)
-      : Image(file->size(), std::move(info)), file_(std::move(file)), mapping_(std::move(mapping)) {}
+      : Image(file->size(), std::move(info)),
+        file_(std::move(file)),
+        mapping_(std::move(mapping)),
+        resident_(*mapping_) {}
 
   [[nodiscard]] const InputFile& file() const { return *file_; }
 
-  [[nodiscard]] Offset skip_hole(Offset offset) const override { return file_->skip_hole(offset); }
+  [[nodiscard]] Offset skip_hole(Offset offset) const override { return file_->skip_hole(blanks_.skip_zeros(offset)); }
 
   void confirm_unchanged() const override {
     if (mapping_->faulted() || file_->has_shrunk()) fail();
@@ -27,6 +34,7 @@ class MappedImage final : public Image {
  private:
   Bytes fetch(Extent extent, Buffer& /*scratch*/) const override {
     if (mapping_->faulted()) fail();
+    resident_.touch(extent);
     return mapping_->bytes().subspan(extent.offset, extent.length);
   }
 
@@ -34,6 +42,8 @@ class MappedImage final : public Image {
   Bytes fetch_once(Extent extent, Buffer& scratch) const override {
     scratch.resize(extent.length);
     if (!file_->read(extent.offset, scratch)) fail();
+    // A pass over an image that is not sparse shows the later ones where it is empty.
+    if (extent.length >= kLongRead && is_zero(scratch)) blanks_.add(extent.offset, scratch);
     return scratch;
   }
 
@@ -44,6 +54,8 @@ class MappedImage final : public Image {
 
   std::unique_ptr<InputFile> file_;
   std::unique_ptr<Mapping> mapping_;
+  mutable ResidentPages resident_;
+  mutable KnownBytes blanks_;
 };
 
 class FileSource final : public BlockSource {

@@ -15,6 +15,9 @@ namespace fatinspect::platform {
 /// A file descriptor or a HANDLE.
 using NativeHandle = std::intptr_t;
 
+/// False unless all of `out` was filled.
+[[nodiscard]] bool read_at(NativeHandle handle, std::uint64_t offset, std::span<std::uint8_t> out);
+
 class InputFile {
  public:
   /// Throws Error, naming the cause and what to try.
@@ -31,7 +34,7 @@ class InputFile {
   [[nodiscard]] bool has_shrunk() const;
 
   /// False unless all of `out` was filled. On a device the offset, the length and the address must be aligned.
-  [[nodiscard]] bool read(Offset offset, std::span<std::uint8_t> out) const;
+  [[nodiscard]] bool read(Offset offset, std::span<std::uint8_t> out) const { return read_at(handle_, offset, out); }
 
   /// The first offset from `offset` on that is not in a hole.
   [[nodiscard]] Offset skip_hole(Offset offset) const;
@@ -55,6 +58,8 @@ class Mapping {
 
   [[nodiscard]] Bytes bytes() const { return bytes_; }
   [[nodiscard]] bool faulted() const;
+  /// Takes the pages of `extent`, which starts at a page, out of the process's memory until they are touched again.
+  void release(Extent extent) const;
 
  private:
   Bytes bytes_;

@@ -5,6 +5,8 @@
 #include "base/bytes.hpp"
 #include "base/findings.hpp"
 #include "base/limits.hpp"
+#include "image/slow_medium.hpp"
+#include "volume/directory_sweep.hpp"
 
 namespace fatinspect {
 namespace {
@@ -55,6 +57,8 @@ bool Walker::walk(const Entry& directory, const EntryVisitor& visit, std::size_t
                  limits::kDirectoryDepth, limits::kPathBytes));
     return true;
   }
+  if (depth == 0 && options_.recursive && !directory.deleted && is_device(context_.image))
+    sweep_directories(volume_, directory);
   if (!directory.deleted) return visit_entries(directory, live_clusters(directory), visit, depth);
   if (directory.is_root() && context_.geometry.has_fixed_root()) return visit_entries(directory, {}, visit, depth);
   const Runs clusters = hooks_.clusters_of_deleted ? hooks_.clusters_of_deleted(directory) : Runs{};

@@ -102,9 +102,9 @@ bool InputFile::has_shrunk() const {
          static_cast<std::uint64_t>(status.st_size) < size_;
 }
 
-bool InputFile::read(Offset offset, std::span<std::uint8_t> out) const {
+bool read_at(NativeHandle handle, std::uint64_t offset, std::span<std::uint8_t> out) {
   while (!out.empty()) {
-    const ssize_t count = pread(static_cast<int>(handle_), out.data(), out.size(), static_cast<off_t>(offset));
+    const ssize_t count = pread(static_cast<int>(handle), out.data(), out.size(), static_cast<off_t>(offset));
     if (count < 0 && errno == EINTR) continue;
     if (count <= 0) return false;
     offset += static_cast<std::uint64_t>(count);

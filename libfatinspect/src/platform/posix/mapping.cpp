@@ -78,4 +78,9 @@ Mapping::~Mapping() {
 
 bool Mapping::faulted() const { return guards[guard_].faulted; }
 
+void Mapping::release(Extent extent) const {
+  const Extent part = extent.within({0, bytes_.size()});
+  madvise(guards[guard_].start + part.offset, part.length, MADV_DONTNEED);
+}
+
 }  // namespace fatinspect::platform

@@ -84,14 +84,14 @@ bool InputFile::has_shrunk() const {
          static_cast<std::uint64_t>(size.QuadPart) < size_;
 }
 
-bool InputFile::read(Offset offset, std::span<std::uint8_t> out) const {
+bool read_at(NativeHandle handle, std::uint64_t offset, std::span<std::uint8_t> out) {
   while (!out.empty()) {
     OVERLAPPED position{};
     position.Offset = static_cast<DWORD>(offset);
     position.OffsetHigh = static_cast<DWORD>(offset >> 32);
     DWORD count = 0;
     const auto wanted = static_cast<DWORD>(std::min<std::size_t>(out.size(), std::size_t{1} << 30));
-    if (ReadFile(as_handle(handle_), out.data(), wanted, &count, &position) == 0 || count == 0) return false;
+    if (ReadFile(as_handle(handle), out.data(), wanted, &count, &position) == 0 || count == 0) return false;
     offset += count;
     out = out.subspan(count);
   }
@@ -118,5 +118,11 @@ std::unique_ptr<Mapping> Mapping::of(const InputFile& file) {
 Mapping::~Mapping() { UnmapViewOfFile(bytes_.data()); }
 
 bool Mapping::faulted() const { return false; }
+
+void Mapping::release(Extent extent) const {
+  // Unlocking pages that are not locked takes them out of the working set.
+  const Extent part = extent.within({0, bytes_.size()});
+  VirtualUnlock(const_cast<std::uint8_t*>(bytes_.data() + part.offset), static_cast<SIZE_T>(part.length));
+}
 
 }  // namespace fatinspect::platform

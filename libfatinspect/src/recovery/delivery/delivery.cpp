@@ -92,7 +92,7 @@ class DeliveryRun {
   }
 
   /// Finds out what is still to be written, makes sure that it fits, and gives each file its name.
-  void prepare_folder() {
+  void prepare_folder(DeviceCopy& device_copy) {
     std::vector<EarlierFiles::Wanted> wanted(files_.size());
     for (std::size_t index = 0; index < files_.size(); ++index) {
       PlannedFile& file = files_[index];
@@ -106,7 +106,7 @@ class DeliveryRun {
 
     if (options_.manifest.record) find_manifest();
     earlier.remove_parts();
-    require_space();
+    require_space(device_copy);
     if (manifest_) {
       const std::string& name = manifest_->open();
       if (options_.manifest.on_open) options_.manifest.on_open(name);
@@ -213,7 +213,7 @@ class DeliveryRun {
     manifest_.emplace(folder_->root(), found, taken);
   }
 
-  void require_space() const {
+  void require_space(DeviceCopy& device_copy) const {
     // The usual unit of allocation, and a generous share of the manifest and of the folders.
     constexpr std::uint64_t kBlockBytes = 4096;
     constexpr std::uint64_t kBytesForEachFile = 1024;
@@ -225,6 +225,8 @@ class DeliveryRun {
       needed += divide_up(file.result.content.size(), kBlockBytes) * kBlockBytes + kBytesForEachFile;
       ++files;
     }
+    device_copy.stop_growing();
+    if (needed > platform::free_bytes(folder_->root()).value_or(needed)) device_copy.drop();
     const auto available = platform::free_bytes(folder_->root());
     if (!available || needed <= *available) return;
     throw Error(fmt::format(
@@ -281,7 +283,9 @@ class DeliveryRun {
 }  // namespace
 
 Delivery::Delivery(const Image& image, const RecoverOptions& options) : image_(image), options_(options) {
-  if (options.destination) folder_.emplace(*options.destination, image);
+  if (!options.destination) return;
+  folder_.emplace(*options.destination, image);
+  device_copy_.emplace(image, folder_->root());
 }
 
 void Delivery::deliver(std::vector<NamedFile> files, const repair::Recordings& recordings,
@@ -289,7 +293,7 @@ void Delivery::deliver(std::vector<NamedFile> files, const repair::Recordings& r
   DeliveryRun run{image_, options_, folder_ ? &*folder_ : nullptr, std::move(files), recordings};
   run.choose();
   run.plan_repairs();
-  if (folder_) run.prepare_folder();
+  if (folder_) run.prepare_folder(*device_copy_);
   run.write_and_report(visit);
 }
 

@@ -65,6 +65,17 @@ Cost content_cost(const Facts& facts, const LostFile& file, Cluster cluster, Hol
   return cost;
 }
 
+/// In the order of the disk.
+void add_content_costs(const Facts& facts, std::span<Question> questions) {
+  std::vector<std::pair<Option*, FileId>> looks;
+  for (Question& question : questions) {
+    for (Option& option : question.options) looks.emplace_back(&option, question.id);
+  }
+  std::ranges::sort(looks, {}, [](const auto& look) { return look.first->cluster.number; });
+  Holes holes{facts.grid.image};
+  for (const auto& [option, id] : looks) option->cost += content_cost(facts, facts.files[id], option->cluster, holes);
+}
+
 /// Files made at about the same time, or in the same directory, lie close together.
 Cost distance_cost(const Landmarks& landmarks, const LostFile& file, Cluster cluster) {
   constexpr int kNeighbours = 2;
@@ -116,7 +127,6 @@ void choose_among_heads(Facts& facts) {
   std::uint64_t looks_left = facts.grid.image.size() / kSectorBytes + budget::kMiB;
   const Cost other_high_word = keeps_high_words(facts) ? weight::kHighWordKept : weight::kHighWordCleared;
   Landmarks landmarks;
-  Holes holes{facts.grid.image};
   std::vector<Question> questions;
   for (FileId id = 0; id < facts.files.size(); ++id) {
     LostFile& file = facts.files[id];
@@ -128,12 +138,12 @@ void choose_among_heads(Facts& facts) {
     if (file.heads.size() < 2) continue;
     looks_left -= file.heads.size();
     questions.push_back({id});
-    for (const Head& head : file.heads) {
-      const Cost prior = head.cluster == file.entry.first_cluster ? 0 : other_high_word;
-      questions.back().options.push_back({head.cluster, prior + content_cost(facts, file, head.cluster, holes)});
-    }
+    for (const Head& head : file.heads)
+      questions.back().options.push_back(
+          {head.cluster, head.cluster == file.entry.first_cluster ? 0 : other_high_word});
   }
   if (questions.empty()) return;
+  add_content_costs(facts, questions);
   for (const LiveRun& live : facts.live_runs) {
     if (live.times.created && live.claim->index == 0) landmarks.by_time.emplace(*live.times.created, live.run.first);
   }

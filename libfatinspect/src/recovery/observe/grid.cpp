@@ -45,7 +45,12 @@ Bytes RunsSource::view(std::uint64_t position, std::uint64_t length, Buffer& scr
     const std::uint64_t left = ends_[index] - at;
     return Extent{grid_.geometry.extent_of(runs_[index]).end() - left, std::min(left, most)};
   };
-  if (position + length <= ends_[index]) return grid_.image.view(part_from(position, length), scratch);
+  // Copying this much costs less than mapping it.
+  constexpr std::uint64_t kLongView = std::uint64_t{16} << 10;
+  if (position + length <= ends_[index]) {
+    const Extent extent = part_from(position, length);
+    return length >= kLongView ? grid_.image.view_once(extent, scratch) : grid_.image.view(extent, scratch);
+  }
   scratch.clear();
   for (Buffer part_scratch; scratch.size() < length; ++index) {
     const Extent wanted = part_from(position + scratch.size(), length - scratch.size());

@@ -5,8 +5,8 @@
 namespace fatinspect::recovery {
 namespace {
 
-/// Requests of this size keep a card reader busy, and fit the processor's cache.
-constexpr std::uint64_t kReadBytes = budget::kMiB;
+/// It stays in the processor's cache between being read and being looked at.
+constexpr std::uint64_t kReadBytes = budget::kMiB / 4;
 
 struct ClusterVisitor {
   std::function<void(Cluster, Bytes)> on_data;
@@ -24,7 +24,7 @@ void read_clusters(const Grid& grid, const Runs& area, const ClusterVisitor& vis
       const Run run{rest.first,
                     static_cast<std::uint32_t>(std::min<std::uint64_t>(rest.count, hole != 0 ? hole : step))};
       if (hole != 0) visit.on_hole(run);
-      Bytes bytes = hole != 0 ? Bytes{} : grid.image.view(grid.geometry.extent_of(run), scratch);
+      Bytes bytes = hole != 0 ? Bytes{} : grid.image.view_once(grid.geometry.extent_of(run), scratch);
       for (Cluster cluster = run.first; !bytes.empty(); ++cluster.number) {
         const Bytes own = bytes.first(std::min<std::uint64_t>(bytes.size(), cluster_bytes));
         visit.on_data(cluster, own);

@@ -1,5 +1,6 @@
 #include "recovery/propose/attempts.hpp"
 
+#include "image/slow_medium.hpp"
 #include "recovery/doubt.hpp"
 #include "recovery/examine.hpp"
 #include "recovery/propose/allocator.hpp"
@@ -124,6 +125,9 @@ Attempt try_straight(const Facts& facts, const Holdings& holdings, FileId id, st
     const bool is_whole = !file.size || count_clusters(runs) == file.count;
     const bool has_validator = head.format != nullptr && head.format->make_validator;
     if (runs.empty() || (!has_validator && (!is_whole || (!file.size && !file.has_whole_chain())))) continue;
+    if (has_validator && file.size && &head == file.heads.data()) {
+      for (const Run& run : runs) read_ahead(facts.grid.image, facts.grid.geometry.extent_of(run));
+    }
     Reading reading = examine(facts.grid, file, head, std::move(runs), work);
     if (!is_whole && reading.check.outcome != Outcome::refuted) continue;
     if (file.has_whole_chain()) reading.method = Method::chain;
