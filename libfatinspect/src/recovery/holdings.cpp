@@ -61,6 +61,14 @@ Runs Holdings::open_in(Run run) const {
   return open;
 }
 
+Runs Holdings::open_in(const Runs& runs) const {
+  Runs open;
+  for (const Run& run : runs) {
+    for (const Run& part : open_in(run)) append(open, part);
+  }
+  return open;
+}
+
 Runs Holdings::open_from(Cluster first, std::uint64_t count) const {
   Runs open;
   for (const Run part : {run_between(first.number, clusters_.end()), run_between(kFirstDataCluster, first.number)}) {

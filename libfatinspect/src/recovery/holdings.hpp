@@ -31,6 +31,7 @@ class Holdings {
   [[nodiscard]] Run open_run_at(Cluster first, std::uint64_t most) const;
   /// The parts of `run` that nothing holds.
   [[nodiscard]] Runs open_in(Run run) const;
+  [[nodiscard]] Runs open_in(const Runs& runs) const;
   /// At most `count` open clusters from `first` on, going round to the start of the volume once.
   [[nodiscard]] Runs open_from(Cluster first, std::uint64_t count) const;
 

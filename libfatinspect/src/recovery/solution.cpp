@@ -10,7 +10,7 @@ namespace {
 
 /// The deleted files and directories. Orphans are weighed wherever that is cheap, so that asking for them changes
 /// nothing.
-std::vector<SolvedFile> solve_deleted(const Volume& volume, bool orphans, const SolveOptions& options, Task task) {
+SolvedGrid solve_deleted(const Volume& volume, bool orphans, const SolveOptions& options, Task task) {
   const bool is_small = volume.geometry().data_area().within({0, volume.image().size()}).length <= budget::kAlwaysWhole;
   Facts facts =
       observe(volume, {.orphans = orphans || is_small, .own_formats = options.own_formats, .on_loss = options.on_loss});
@@ -22,10 +22,9 @@ std::vector<SolvedFile> solve_deleted(const Volume& volume, bool orphans, const 
   task.is_whole = orphans;
   task.on_loss = options.on_loss;
   task.progress = options.progress;
-  std::vector<SolvedFile> files = solve(std::move(facts), task);
-  std::erase_if(files, [&](const SolvedFile& file) { return is_unwanted(file.origin, file.result.entry); });
-  for (SolvedFile& file : files) file.result.partition = volume.partition();
-  return files;
+  SolvedGrid solved = solve(std::move(facts), task);
+  std::erase_if(solved.files, [&](const SolvedFile& file) { return is_unwanted(file.origin, file.result.entry); });
+  return solved;
 }
 
 }  // namespace
@@ -33,7 +32,7 @@ std::vector<SolvedFile> solve_deleted(const Volume& volume, bool orphans, const 
 std::vector<SolvedFile> solve_entries(const Volume& volume, bool orphans, const SolveOptions& options) {
   Task task;
   if (options.select) task.focus = [&](const LostFile& file) { return options.select(file.entry); };
-  std::vector<SolvedFile> files = solve_deleted(volume, orphans, options, task);
+  std::vector<SolvedFile> files = solve_deleted(volume, orphans, options, task).files;
   std::erase_if(files, [](const SolvedFile& file) { return file.result.entry.kind == EntryKind::dir; });
   return files;
 }
@@ -41,7 +40,7 @@ std::vector<SolvedFile> solve_entries(const Volume& volume, bool orphans, const 
 std::vector<SolvedFile> solve_starts(const Volume& volume, const SolveOptions& options) {
   Facts facts = observe(volume, {.orphans = true, .own_formats = options.own_formats, .on_loss = options.on_loss});
   std::vector<SolvedFile> files =
-      solve(std::move(facts), {.is_whole = true, .on_loss = options.on_loss, .progress = options.progress});
+      solve(std::move(facts), {.is_whole = true, .on_loss = options.on_loss, .progress = options.progress}).files;
   std::erase_if(files, [](const SolvedFile& file) {
     const bool has_signature =
         !file.description.extension.empty() && file.description.category != content::Category::text;
@@ -54,10 +53,7 @@ std::vector<SolvedFile> solve_starts(const Volume& volume, const SolveOptions& o
   });
   const auto is_same = [&](const SolvedFile& one, const SolvedFile& other) { return first_of(one) == first_of(other); };
   files.erase(std::unique(files.begin(), files.end(), is_same), files.end());
-  for (SolvedFile& file : files) {
-    make_nameless(file, "cluster", first_of(file));
-    file.result.partition = volume.partition();
-  }
+  for (SolvedFile& file : files) make_nameless(file, "cluster", first_of(file));
   return files;
 }
 
@@ -65,11 +61,12 @@ std::vector<SolvedFile> solve_starts(const Volume& volume, const SolveOptions& o
 
 namespace {
 
-std::vector<Recovery> results_of(std::vector<recovery::SolvedFile> files) {
+std::vector<Recovery> results_of(const Volume& volume, std::vector<recovery::SolvedFile> files) {
   std::vector<Recovery> results;
   results.reserve(files.size());
   for (recovery::SolvedFile& file : files) {
     results.push_back(std::move(file.result));
+    results.back().partition = volume.partition();
     results.back().mime = file.description.mime;
   }
   return results;
@@ -109,9 +106,16 @@ class Solution::Impl {
  public:
   explicit Impl(Volume its_volume) : volume(std::move(its_volume)) {}
 
-  void solve() {
+  /// Leaves `files` as it is if the task's focus proves itself, and sets `focus` then.
+  void solve(const recovery::Task& task = {}) {
     if (files) return;
-    files = results_of(recovery::solve_deleted(volume, false, {}, {}));
+    was_asked = true;
+    recovery::SolvedGrid solved = recovery::solve_deleted(volume, false, {}, task);
+    if (solved.is_focus_only) {
+      focus = results_of(volume, std::move(solved.files));
+      return;
+    }
+    files = results_of(volume, std::move(solved.files));
     remnants = remnants_of(volume.geometry(), *files);
   }
 
@@ -120,7 +124,7 @@ class Solution::Impl {
   std::vector<Remnant> remnants;
   // A first question is often the only one, and a file that proves itself answers it without the others.
   bool was_asked = false;
-  std::vector<Recovery> first_answer;
+  std::vector<Recovery> focus;
 };
 
 Solution::Solution(Volume volume) : impl_(std::make_unique<Impl>(std::move(volume))) {}
@@ -135,13 +139,16 @@ std::span<const Recovery> Solution::files() {
 
 Recovery Solution::judge(const Entry& entry) {
   const auto is_it = [&](const auto& file) { return file.entry.id == entry.id; };
-  std::vector<Recovery> alone;
-  if (entry.orphan || (!impl_->files && !std::exchange(impl_->was_asked, true)))
-    alone = results_of(recovery::solve_deleted(impl_->volume, entry.orphan, {}, {.focus = is_it}));
-  const std::span<const Recovery> known = alone.empty() && !entry.orphan ? files() : alone;
-  const auto found = std::ranges::find_if(known, is_it);
-  if (found == known.end()) throw Error(entry.path + " is not a deleted file or directory");
-  return *found;
+  const auto among = [&](std::span<const Recovery> known) {
+    const auto found = std::ranges::find_if(known, is_it);
+    if (found == known.end()) throw Error(entry.path + " is not a deleted file or directory");
+    return *found;
+  };
+  const Volume& volume = impl_->volume;
+  if (entry.orphan) return among(results_of(volume, recovery::solve_deleted(volume, true, {}, {.focus = is_it}).files));
+  if (!impl_->was_asked) impl_->solve({.focus = is_it});
+  if (std::ranges::any_of(impl_->focus, is_it)) return among(impl_->focus);
+  return among(files());
 }
 
 std::span<const Solution::Remnant> Solution::remnants_from(Offset offset) {
@@ -153,19 +160,19 @@ std::span<const Solution::Remnant> Solution::remnants_from(Offset offset) {
 std::optional<Solution::Remnant> Solution::remnant_at(Offset offset) {
   const Geometry& geometry = impl_->volume.geometry();
   if (!geometry.data_area().contains(offset)) return {};
-  if (!impl_->files && !std::exchange(impl_->was_asked, true)) {
+  if (!impl_->was_asked) {
     const auto may_hold_it = [&](const recovery::LostFile& file) {
       const auto covers = [&](const recovery::Head& head) {
         return Run{head.cluster, file.count}.contains(geometry.cluster_at(offset));
       };
       return file.chain.size() < 2 && std::ranges::any_of(file.heads, covers);
     };
-    impl_->first_answer =
-        results_of(recovery::solve_deleted(impl_->volume, false, {}, {.focus = may_hold_it, .needs_any_focus = true}));
-    for (const Remnant& remnant : remnants_of(geometry, impl_->first_answer)) {
+    impl_->solve({.focus = may_hold_it, .needs_any_focus = true});
+  }
+  if (!impl_->files) {
+    for (const Remnant& remnant : remnants_of(geometry, impl_->focus)) {
       if (remnant.extent.contains(offset)) return remnant;
     }
-    if (impl_->first_answer.size() != 1) return {};
   }
   const auto remnants = remnants_from(offset);
   if (remnants.empty() || !remnants.front().extent.contains(offset)) return {};

@@ -134,7 +134,7 @@ class DiskSolver {
       named_.insert(named_.end(), live.begin(), live.end());
     }
     const Task task{.is_whole = true, .on_loss = options_.on_loss, .progress = std::move(progress)};
-    for (SolvedFile& file : solve(std::move(facts), task)) {
+    for (SolvedFile& file : solve(std::move(facts), task).files) {
       if (file.result.entry.kind == EntryKind::dir) {
         if (is_firm(file)) add_extents(named_, file.result.content);
         continue;
@@ -179,11 +179,11 @@ class DiskSolver {
     std::vector<Extent> taken = named_;
     taken.insert(taken.end(), nameless_.begin(), nameless_.end());
     const ObserveOptions observing{.overwritten = taken, .own_formats = options_.own_formats};
-    std::vector<SolvedFile> files =
-        solve(observe(disk_.image(), geometry, observing), {.is_whole = true,
-                                                            .is_straight_only = is_straight_only,
-                                                            .on_loss = options_.on_loss,
-                                                            .progress = std::move(progress)});
+    const Task task{.is_whole = true,
+                    .is_straight_only = is_straight_only,
+                    .on_loss = options_.on_loss,
+                    .progress = std::move(progress)};
+    std::vector<SolvedFile> files = solve(observe(disk_.image(), geometry, observing), task).files;
     std::erase_if(files, [](const SolvedFile& file) { return !start_of(file); });
     for (SolvedFile& file : files) {
       file.result.runs.clear();

@@ -52,11 +52,11 @@ class Solver {
         holdings_(facts_),
         attempts_(facts_.files.size()),
         work_left_(budget::for_image(facts_.grid.image.size())),
-        meter_(task.progress, bytes_in(area_to_survey())) {}
+        meter_(task.progress, bytes_to_survey()) {}
 
-  std::vector<SolvedFile> run() {
+  SolvedGrid run() {
     limit_entries_for_each_start();
-    if (const FileIds focus = prove_focus(); !focus.empty()) return judge_all(focus);
+    if (const FileIds focus = prove_focus(); !focus.empty()) return {judge_all(focus), true};
     try_straight_on(unsettled());
     hold_allocated_chains();
     assign(Standard::checked);
@@ -68,7 +68,7 @@ class Solver {
     adopt_names(facts_, attempts_);
     FileIds all(facts_.files.size());
     std::iota(all.begin(), all.end(), FileId{0});
-    return judge_all(all);
+    return {judge_all(all)};
   }
 
  private:
@@ -123,12 +123,11 @@ class Solver {
         for (const Run& run : holdings_.open_from(head.cluster, reach)) area.insert(run);
       }
     }
-    Runs open;
-    for (const Run& run : area.runs()) {
-      for (const Run& part : holdings_.open_in(run)) append(open, part);
-    }
-    return open;
+    return holdings_.open_in(area.runs());
   }
+
+  /// Only progress needs it.
+  [[nodiscard]] std::uint64_t bytes_to_survey() const { return task_.progress ? bytes_in(area_to_survey()) : 0; }
 
   /// Runs `attempt` for each file on all cores. Each sees the state before the round, so threads change nothing.
   void round(const FileIds& ids, const std::function<Attempt(FileId, std::uint64_t& work)>& attempt) {
@@ -162,10 +161,14 @@ class Solver {
     return bytes;
   }
 
-  void try_straight_on(const FileIds& ids) {
-    const std::uint64_t open = bytes_in(area_to_survey());
+  /// In the order of the disk.
+  void try_straight_on(FileIds ids) {
+    const std::uint64_t open = bytes_to_survey();
     const std::uint64_t bytes = bytes_of(ids);
     meter_.begin(bytes, (open - std::min(open, bytes)) / 4 + bytes / 4);
+    std::ranges::stable_sort(ids, {}, [&](FileId id) {
+      return facts_.files[id].heads.empty() ? 0 : facts_.files[id].heads[0].cluster.number;
+    });
     round(ids, [&](FileId id, std::uint64_t& work) { return try_straight(facts_, holdings_, id, work); });
   }
 
@@ -267,10 +270,7 @@ class Solver {
   void search(const Runs& area) {
     // Each round settles the files next to those of the round before; few volumes need more than three.
     constexpr int kMostRounds = 6;
-    Runs open;
-    for (const Run& run : area) {
-      for (const Run& part : holdings_.open_in(run)) append(open, part);
-    }
+    const Runs open = holdings_.open_in(area);
     meter_.begin(bytes_in(open), 4 * bytes_of(unsettled()));
     survey_ = Survey{facts_.grid, open, [&](std::uint64_t bytes) { meter_.advance(bytes); }};
     assign(Standard::anchored);
@@ -326,6 +326,6 @@ class Solver {
 
 }  // namespace
 
-std::vector<SolvedFile> solve(Facts facts, const Task& task) { return Solver{std::move(facts), task}.run(); }
+SolvedGrid solve(Facts facts, const Task& task) { return Solver{std::move(facts), task}.run(); }
 
 }  // namespace fatinspect::recovery

@@ -18,7 +18,12 @@ struct Task {
   Progress progress;
 };
 
-/// Every file and directory of `facts` with its verdict, and then the files without entries.
-[[nodiscard]] std::vector<SolvedFile> solve(Facts facts, const Task& task);
+struct SolvedGrid {
+  /// Every file and directory of the facts with its verdict, and then the files without entries.
+  std::vector<SolvedFile> files;
+  bool is_focus_only = false;
+};
+
+[[nodiscard]] SolvedGrid solve(Facts facts, const Task& task);
 
 }  // namespace fatinspect::recovery
