@@ -15,7 +15,6 @@ namespace fatinspect {
 /// Names, writes, records and visits `files` as recover_all() does. They may come from it, or be made up by the caller;
 /// one that is nameless but not carved belongs to no volume, and keeps its path.
 /// `others` are not written: they serve to infer lost characters, and to know the manifest of an earlier run.
-/// `options.select` is ignored.
 void save_files(const Disk& disk, std::span<const Recovery> files, std::span<const Recovery> others,
                 const RecoverOptions& options, const RecoveryVisitor& visit);
 

@@ -50,14 +50,11 @@ void save_files(const Disk& disk, std::span<const Recovery> files, std::span<con
     const bool is_wanted = index < files.size();
     result.nameless = is_wanted ? files[index].nameless : others[index - files.size()].nameless;
     if (result.nameless && !is_carved(result)) named[index].path = result.entry.path;
-    // A selection sees only the entry. No result is a directory, so the kind can tell it which are wanted.
-    result.entry.kind = is_wanted ? EntryKind::file : EntryKind::dir;
+    named[index].is_left_out = !is_wanted;
     if (result.evidence.ends_with(named[index].name_evidence)) named[index].name_evidence.clear();
   }
-  RecoverOptions narrowed = options;
-  narrowed.select = [](const Entry& entry) { return entry.kind == EntryKind::file; };
-  const repair::Recordings recordings{disk.image(), narrowed};
-  recovery::Delivery{disk.image(), narrowed}.deliver(std::move(named), recordings, visit);
+  const repair::Recordings recordings{disk.image(), options};
+  recovery::Delivery{disk.image(), options}.deliver(std::move(named), recordings, visit);
 }
 
 }  // namespace fatinspect

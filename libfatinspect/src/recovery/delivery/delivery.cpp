@@ -62,6 +62,7 @@ class DeliveryRun {
     ContentBudget budget{image_};
     bool has_warned = false;
     for (PlannedFile& file : files_) {
+      if (file.is_left_out) continue;
       Recovery& result = file.result;
       const bool is_readable = result.verdict != Verdict::overwritten && result.verdict != Verdict::moved &&
                                (result.verdict != Verdict::partial || result.content.size() != 0);

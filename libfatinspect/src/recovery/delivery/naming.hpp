@@ -12,6 +12,7 @@ struct NamedFile {
   std::vector<std::string> earlier_paths;  ///< the others that a run with other options, or version 1.0, would use
   std::string name_evidence;               ///< a clause on what was inferred; may be empty
   std::optional<Timestamp> modified;
+  bool is_left_out = false;  ///< whatever the options ask for
 };
 
 struct NamingOptions {
