@@ -1,6 +1,4 @@
 // The public ways in: solve, name, deliver.
-#include <set>
-#include <tuple>
 
 #include "content/own_formats.hpp"
 #include "recovery/delivery/delivery.hpp"
@@ -54,41 +52,12 @@ void add_stray_frames(const Image& image, std::span<const Volume> volumes, const
   repair::add_stray_frames(image, volumes, recordings, tick, files);
 }
 
-/// A Delivery that heeds RecoverOptions::select_result. The unwanted files are handed on too, since it is by all files
-/// that a manifest is known to be of this evidence.
-class SelectiveDelivery {
- public:
-  SelectiveDelivery(const Image& image, RecoverOptions options)
-      : options_(std::move(options)), delivery_(image, options_) {}
-
-  void deliver(std::vector<recovery::NamedFile> files, const repair::Recordings& recordings,
-               const RecoveryVisitor& visit) {
-    if (options_.select_result) {
-      std::set<Key> wanted;
-      for (const recovery::NamedFile& file : files) {
-        const Entry& entry = file.result.entry;
-        if ((!options_.select || options_.select(entry)) && options_.select_result(file.result))
-          wanted.insert(key_of(entry));
-      }
-      options_.select = [wanted = std::move(wanted)](const Entry& entry) { return wanted.contains(key_of(entry)); };
-    }
-    delivery_.deliver(std::move(files), recordings, visit);
-  }
-
- private:
-  using Key = std::tuple<std::vector<Offset>, std::string, std::uint64_t>;
-  static Key key_of(const Entry& entry) { return {entry.slots, entry.path, entry.size}; }
-
-  RecoverOptions options_;
-  recovery::Delivery delivery_;
-};
-
 }  // namespace
 
 void recover(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit) {
   const auto own_formats = own_formats_of(options);
   repair::Recordings recordings{volume.image(), options};
-  SelectiveDelivery delivery{volume.image(), options};
+  recovery::Delivery delivery{volume.image(), options};
   recovery::SolveOptions solving = solving_for(options, own_formats);
   solving.select = options.select;
   std::vector<recovery::SolvedFile> files = recovery::solve_entries(volume, options.orphans, solving);
@@ -100,7 +69,7 @@ void recover(const Volume& volume, const RecoverOptions& options, const Recovery
 void carve(const Volume& volume, const RecoverOptions& options, const RecoveryVisitor& visit) {
   const auto own_formats = own_formats_of(options);
   repair::Recordings recordings{volume.image(), options};
-  SelectiveDelivery delivery{volume.image(), options};
+  recovery::Delivery delivery{volume.image(), options};
   std::vector<recovery::SolvedFile> files = recovery::solve_starts(volume, solving_for(options, own_formats));
   recordings.add({&volume, 1}, files);
   add_stray_frames(volume.image(), {&volume, 1}, options, recordings, files);
@@ -111,7 +80,7 @@ void recover_all(const Disk& disk, const RecoverOptions& options, const Recovery
   const auto own_formats = own_formats_of(options);
   const std::vector<Volume> volumes = mountable_volumes(disk);
   repair::Recordings recordings{disk.image(), options};
-  SelectiveDelivery delivery{disk.image(), options};
+  recovery::Delivery delivery{disk.image(), options};
   recovery::SolvedDisk solved = recovery::solve_disk(disk, solving_for(options, own_formats));
   if (options.on_note) {
     for (const std::string& note : solved.notes) options.on_note(note);

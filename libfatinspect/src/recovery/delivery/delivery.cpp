@@ -68,7 +68,8 @@ class DeliveryRun {
                                (result.verdict != Verdict::partial || result.content.size() != 0);
       // Only reading shows whether a sector is unreadable, which makes a file partial.
       file.is_chosen = (is_wanted(result.verdict) || (is_readable && is_wanted(Verdict::partial))) &&
-                       (!options_.select || options_.select(result.entry));
+                       (!options_.select || options_.select(result.entry)) &&
+                       (!options_.select_result || options_.select_result(result));
       if (!file.is_chosen || !is_readable) continue;
       // What is proven shares no clusters, so it can't multiply the image, and is never turned away for the guesses.
       file.has_bytes = result.verdict == Verdict::verified || budget.charge(result.content);
