@@ -7,6 +7,8 @@
 
 namespace fatinspect {
 
+class Solution;
+
 /// Asks a Solution, so its answers are those of recover(), and as sure as its verdicts.
 /// Each volume is worked out when a question first needs it. Use it with one Layout, which has to outlive it.
 class FormerOwners {
@@ -24,6 +26,9 @@ class FormerOwners {
 
   /// The deleted files of `volume` that lay in more than one piece.
   [[nodiscard]] std::span<const Content> fragmented_files(const Volume& volume);
+
+  /// The one that the answers about `volume` come from.
+  [[nodiscard]] Solution& solution_of(const Volume& volume);
 
  private:
   class Impl;

@@ -27,6 +27,8 @@ class FormerOwners::Impl {
 FormerOwners::FormerOwners() : impl_(std::make_unique<Impl>()) {}
 FormerOwners::~FormerOwners() = default;
 
+Solution& FormerOwners::solution_of(const Volume& volume) { return impl_->solution_of(volume); }
+
 void FormerOwners::complete(Location& location) {
   if (!is_unowned(location.region)) return;
   const auto remnant = impl_->solution_of(*location.region.volume).remnant_at(location.offset);

@@ -1,5 +1,4 @@
 // The public ways in: solve, name, deliver.
-
 #include "content/own_formats.hpp"
 #include "recovery/delivery/delivery.hpp"
 #include "recovery/delivery/stage.hpp"

@@ -47,13 +47,6 @@ class PieceIndex {
 
 }  // namespace
 
-void set_owner(Location& location, const Entry& file, std::uint64_t file_offset) {
-  location.id = file.id;
-  location.path = file.path;
-  location.file_offset = file_offset;
-  location.deleted = file.deleted;
-}
-
 void InsideSearch::search(const Volume& volume, std::span<const Recovery> deleted) {
   // Files that share no clusters have no more runs than the volume has clusters.
   RunBudget budget{volume, 4 * std::uint64_t{volume.geometry().clusters().count} + 1};
@@ -120,7 +113,10 @@ void InsideSearch::report(const MemberHit& found, const Entry& file, Offset offs
   if (options_.range && !options_.range->contains(offset)) return;
   Hit hit = hit_of(found.match, found.context);
   hit.location = layout_.locate(offset);
-  set_owner(hit.location, file, found.file_offset);
+  hit.location.id = file.id;
+  hit.location.path = file.path;
+  hit.location.file_offset = found.file_offset;
+  hit.location.deleted = file.deleted;
   hit.member = found.member;
   if (found.is_name) {
     hit.encoding = "name";

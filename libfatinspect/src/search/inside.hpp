@@ -8,9 +8,6 @@
 
 namespace fatinspect::matching {
 
-/// Makes `location` a byte of the live or deleted `file`.
-void set_owner(Location& location, const Entry& file, std::uint64_t file_offset);
-
 class InsideSearch {
  public:
   InsideSearch(const Finder& finder, const SearchOptions& options, const Layout& layout,

@@ -5,6 +5,7 @@
 
 #include "base/bytes.hpp"
 #include "base/parallel.hpp"
+#include "fatinspect/former_owners.hpp"
 #include "fatinspect/solution.hpp"
 #include "image/raw_image.hpp"
 #include "layout/ownership.hpp"
@@ -49,7 +50,7 @@ class Search {
       if (volume.geometry().extent().within(range_).length == 0) continue;
       cross_fragments(volume);
       if (options_.names) find_names(volume);
-      if (options_.inside) inside_.search(volume, solution_of(volume).files());
+      if (options_.inside) inside_.search(volume, former_owners_.solution_of(volume).files());
     }
     inside_.finish();
     edges_.sort();
@@ -88,8 +89,6 @@ class Search {
     return std::max(from, data - std::min<Offset>(data, reach_));
   }
 
-  Solution& solution_of(const Volume& volume) { return solutions_.try_emplace(&volume, volume).first->second; }
-
   [[nodiscard]] std::vector<Match> find_along_disk(Extent job) const {
     std::vector<Match> matches;
     thread_local Buffer scratch;
@@ -118,7 +117,7 @@ class Search {
       cross(content_of(volume, trace.chain.runs, size, size));
     };
     const Ownership walked{volume, {.on_entry = on_entry, .clusters_only = true}};
-    for (const Recovery& file : solution_of(volume).files()) {
+    for (const Recovery& file : former_owners_.solution_of(volume).files()) {
       if (file.runs.size() > 1 || options_.whole_words) cross(file.content);
     }
   }
@@ -184,16 +183,8 @@ class Search {
     hit.location = layout_.locate(found.match.start);
     hit.fragmented = found.fragmented;
     if (found.is_name) hit.encoding = "name";
-    name_deleted_owner(hit.location);
+    former_owners_.complete(hit.location);
     visit_(hit);
-  }
-
-  void name_deleted_owner(Location& location) {
-    const Region& region = location.region;
-    if (region.volume == nullptr || (region.kind != RegionKind::free && region.kind != RegionKind::lost)) return;
-    if (const auto remnant = solution_of(*region.volume).remnant_at(location.offset))
-      matching::set_owner(location, remnant->file->entry,
-                          remnant->file_offset + (location.offset - remnant->extent.offset));
   }
 
   const Image& image_;
@@ -205,7 +196,7 @@ class Search {
   bool matches_zeros_;
   matching::InsideSearch inside_;
   Extent range_;
-  std::map<const Volume*, Solution> solutions_;
+  FormerOwners former_owners_;
   matching::FileEdges edges_;
   std::map<Key, Found> across_;
   matching::RegexTails regex_tails_;
