@@ -35,7 +35,7 @@ Bytes Image::view_once(Extent extent, Buffer& scratch) const {
 Buffer Image::read(Extent extent) const {
   Buffer scratch;
   Buffer copy(extent.length);
-  std::ranges::copy(view(extent, scratch), copy.begin());
+  std::ranges::copy(view_once(extent, scratch), copy.begin());
   return copy;
 }
 

@@ -26,8 +26,8 @@ class ResidentPages {
  private:
   /// The most that one page fault maps.
   static constexpr std::uint64_t kRegionBytes = std::uint64_t{2} << 20;
-  /// 192 MiB.
-  static constexpr std::size_t kMostRegions = 96;
+  /// 256 MiB.
+  static constexpr std::size_t kMostRegions = 128;
 
   std::atomic<std::uint64_t>& slot_of(std::uint64_t region) { return slots_[region % slots_.size()]; }
 

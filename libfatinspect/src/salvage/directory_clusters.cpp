@@ -4,21 +4,27 @@
 #include <charconv>
 #include <cmath>
 
+#include "image/raw_image.hpp"
 #include "volume/walker.hpp"
 
 namespace fatinspect {
 namespace {
+
+bool may_start_directory(const Volume& volume, Bytes cluster) {
+  const Bytes first = cluster.first(std::min<std::size_t>(cluster.size(), fat::kDotEntriesBytes));
+  return first.size() >= 2 * kSlotBytes && first[0] != 0 &&
+         volume.state().family().may_start_directory_cluster(first, volume.geometry());
+}
 
 /// The start of `cluster`, or nothing if its first slots rule a directory out, as they do for nearly every cluster.
 Bytes directory_sample(const Volume& volume, Cluster cluster, Buffer& scratch) {
   const Geometry& geometry = volume.geometry();
   const Family& family = volume.state().family();
   const Offset offset = geometry.offset_of(cluster);
-  const Bytes first =
-      volume.image().view({offset, std::min<std::uint64_t>(fat::kDotEntriesBytes, geometry.cluster_bytes())}, scratch);
-  if (first.size() < 2 * kSlotBytes || first[0] == 0 || !family.may_start_directory_cluster(first, geometry)) return {};
+  const Extent first{offset, std::min<std::uint64_t>(fat::kDotEntriesBytes, geometry.cluster_bytes())};
+  if (!may_start_directory(volume, volume.image().view_once(first, scratch))) return {};
   const Extent sample{offset, std::min(geometry.cluster_bytes(), family.traits().directory_sample_bytes)};
-  return volume.image().view(volume.state().foreign.free_front(sample), scratch);
+  return volume.image().view_once(volume.state().foreign.free_front(sample), scratch);
 }
 
 std::optional<std::uint64_t> number_in(std::string_view name) {
@@ -100,11 +106,32 @@ bool looks_like_directory_part(const Volume& volume, Cluster cluster) {
                              family.may_continue_directory(sample, volume.geometry()));
 }
 
+std::uint32_t count_plain_clusters(const Volume& volume, Run run, Buffer& scratch) {
+  // Up to this size, copying whole clusters from a file costs less than a call or a page fault for the start of each.
+  constexpr std::uint64_t kSmallCluster = 8192;
+  constexpr std::uint64_t kBytesAtOnce = std::uint64_t{64} << 10;
+  const Geometry& geometry = volume.geometry();
+  const std::uint64_t size = geometry.cluster_bytes();
+  const std::uint64_t at_once =
+      size <= kSmallCluster && plain_file_of(volume.image()) != nullptr ? kBytesAtOnce / size : 1;
+  for (std::uint32_t count = 0; count < run.count;) {
+    const std::uint64_t wanted = std::min<std::uint64_t>(at_once, run.count - count);
+    const std::uint64_t length = (wanted - 1) * size + std::min<std::uint64_t>(fat::kDotEntriesBytes, size);
+    Bytes bytes = volume.image().view_once({geometry.offset_of(run.first + count), length}, scratch);
+    for (std::uint64_t index = 0; index < wanted; ++index, ++count) {
+      const Bytes own = bytes.first(std::min<std::uint64_t>(bytes.size(), size));
+      if (may_start_directory(volume, own)) return count;
+      bytes = bytes.subspan(own.size());
+    }
+  }
+  return run.count;
+}
+
 std::optional<fat::DotEntries> dots_at(const Volume& volume, Cluster cluster) {
   if (!volume.state().family().traits().has_dot_entries) return {};
   Buffer scratch;
   const Extent start{volume.geometry().offset_of(cluster), fat::kDotEntriesBytes};
-  return fat::read_dot_entries(volume.image().view(volume.state().foreign.free_front(start), scratch),
+  return fat::read_dot_entries(volume.image().view_once(volume.state().foreign.free_front(start), scratch),
                                volume.geometry().type);
 }
 
@@ -124,6 +151,7 @@ DirectoryCluster read_directory_cluster(const Volume& volume, Cluster cluster) {
       const std::uint64_t count =
           std::clamp<std::uint64_t>(geometry.clusters_for(entry.size), 1, geometry.cluster_count);
       data = {entry.first_cluster, static_cast<std::uint32_t>(count)};
+      result.ends_in_a_row = gap_between(result.last.data, data) == 0;
       const std::uint64_t near = ends_of_data.empty() ? cluster.number : ends_of_data.back();
       ends_of_data.push_back(whole_number(geometry, entry.first_cluster, near) + count);
     }
@@ -133,7 +161,10 @@ DirectoryCluster read_directory_cluster(const Volume& volume, Cluster cluster) {
     if (entry.kind == EntryKind::dir) result.subdirectories.push_back(entry.first_cluster);
   }
   Buffer scratch;
-  const Bytes bytes = volume.image().view(extent, scratch);
+  const Bytes bytes = volume.image().view_once(extent, scratch);
+  constexpr std::size_t kSeamBytes = 1024;
+  result.start.assign(bytes.begin(), bytes.begin() + static_cast<std::ptrdiff_t>(std::min(bytes.size(), kSeamBytes)));
+  result.start.resize(std::min<std::uint64_t>(kSeamBytes, geometry.cluster_bytes()));
   result.is_full = !parser->saw_end() && bytes.size() == geometry.cluster_bytes();
   if (!result.is_full) return result;
   const Bytes open = volume.state().family().open_slots(bytes);
@@ -148,22 +179,20 @@ Continuation rate_continuation(const Volume& volume, const DirectoryCluster& ful
   constexpr double kBrokenSeam = 8;
   constexpr double kNumbersRunOn = 4;
   constexpr std::uint64_t kLongestStep = 2;  // the entry on the seam itself is in neither cluster
-  constexpr std::uint64_t kSeamBytes = 1024;
 
   // The first entry's data may have been allocated before the directory grew.
   distance -= std::min<std::uint64_t>(distance, next.first.data.count);
-  distance = std::min(distance, gap_between(full.last.data, next.first.data).value_or(distance));
+  const auto gap = gap_between(full.last.data, next.first.data);
+  distance = std::min(distance, gap.value_or(distance));
   double rating = std::log2(1 + static_cast<double>(distance)) + rate_time(full.last, next.first);
   if (full.last.number && next.first.number && *next.first.number > *full.last.number &&
       *next.first.number - *full.last.number <= kLongestStep) {
     rating -= kNumbersRunOn;
   }
-  const Geometry& geometry = volume.geometry();
-  const Buffer start =
-      volume.image().read({geometry.offset_of(next.cluster), std::min(kSeamBytes, geometry.cluster_bytes())});
-  const auto bits = volume.state().family().test_seam(full.open_slots, start);
+  const auto bits = volume.state().family().test_seam(full.open_slots, next.start);
   if (!bits) return {rating + kBrokenSeam};
-  return {rating - *bits, *bits};
+  // The new cluster of the directory may lie between the two.
+  return {rating - *bits, *bits, full.ends_in_a_row && gap && *gap <= 1};
 }
 
 }  // namespace fatinspect

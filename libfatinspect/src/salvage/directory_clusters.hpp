@@ -15,6 +15,9 @@ inline constexpr std::uint32_t kHighWordStep = 0x10000;
 /// The same, but the end of an entry that began in another cluster is enough.
 [[nodiscard]] bool looks_like_directory_part(const Volume& volume, Cluster cluster);
 
+/// How many clusters at the start of `run` are plainly no part of a directory.
+[[nodiscard]] std::uint32_t count_plain_clusters(const Volume& volume, Run run, Buffer& scratch);
+
 /// The `.` and `..` that `cluster` starts with, in a family that has them.
 [[nodiscard]] std::optional<fat::DotEntries> dots_at(const Volume& volume, Cluster cluster);
 
@@ -32,6 +35,8 @@ struct DirectoryCluster {
   bool is_full = false;
   Edge first;
   Edge last;
+  bool ends_in_a_row = false;  ///< the data of its last entry follows that of the one before
+  Buffer start;                ///< as much as an entry from the cluster before can reach into
   Buffer open_slots;
   /// Where the next cluster is to be expected, the likeliest first.
   std::vector<Cluster> places;
@@ -44,6 +49,8 @@ struct Continuation {
   /// In bits of surprise, so lower is better.
   double rating = 0;
   unsigned checksum_bits = 0;  ///< of an entry that runs across
+  /// The files on both sides lie one after another, so no other directory was being filled meanwhile.
+  bool is_in_a_row = false;
 };
 
 /// How well `next` goes on from `full`. `distance` counts the free clusters from one of the places to it.

@@ -105,7 +105,7 @@ class LinkRater {
     std::vector<Link> links;
     for (IndexNode* next : neighbours_.of(full.content, chained)) {
       if (next == &full) continue;
-      auto [rating, bits] =
+      auto [rating, bits, is_in_a_row] =
           rate_continuation(volume_, full.content, next->content, distance(full.content, next->content.cluster));
       if (next->content.cluster == chained) rating -= kChainAgrees;
       const bool is_proven = bits >= kProofBits;
@@ -140,14 +140,26 @@ bool may_be_continuation(const Volume& volume, const DirectoryCluster& content) 
 }  // namespace
 
 DirectoryIndex::DirectoryIndex(const Volume& volume) {
-  for_each_filled_cluster(volume, owned_clusters(volume).missing(volume.geometry().clusters()), [&](Cluster cluster) {
+  const auto add = [&](Cluster cluster) {
     if (!looks_like_directory_part(volume, cluster)) return;
     DirectoryCluster content = read_directory_cluster(volume, cluster);
     // A directory that names another cluster as its own belongs to an image file, or to an earlier geometry.
     if (content.dots && content.dots->self != cluster && content.dots->self.number != cluster.number % kHighWordStep)
       return;
     nodes_.emplace(cluster.number, Node{std::move(content), looks_like_directory(volume, cluster)});
-  });
+  };
+  // Between two steps, a hole can be skipped.
+  constexpr std::uint32_t kStep = 256;
+  Buffer scratch;
+  for (const Run& run : owned_clusters(volume).missing(volume.geometry().clusters())) {
+    std::uint32_t plain_end = 0;
+    for_each_filled_cluster(volume, {run}, [&](Cluster cluster) {
+      if (cluster.number < plain_end) return;
+      const Run step{cluster, std::min(kStep, run.end() - cluster.number)};
+      plain_end = cluster.number + count_plain_clusters(volume, step, scratch);
+      if (plain_end == cluster.number) add(cluster);
+    });
+  }
   mark_listed(volume);
   link(volume);
 }
@@ -236,6 +248,15 @@ std::optional<Cluster> ContinuationFinder::next_after(Cluster cluster, const std
   return next && !is_taken(*next) ? next : std::nullopt;
 }
 
+std::uint32_t ContinuationFinder::count_plain(Run run) {
+  const Runs unseen = plain_.missing(run);
+  if (unseen.empty()) return run.count;
+  if (unseen.front().first != run.first) return unseen.front().first.number - run.first.number;
+  const std::uint32_t count = count_plain_clusters(volume_, unseen.front(), scratch_);
+  if (count != 0) plain_.insert({run.first, count});
+  return count;
+}
+
 std::optional<Cluster> ContinuationFinder::look_from(Cluster place, const DirectoryCluster& full,
                                                      const std::function<bool(Cluster)>& is_taken) {
   constexpr std::uint32_t kWindow = 256;
@@ -246,9 +267,9 @@ std::optional<Cluster> ContinuationFinder::look_from(Cluster place, const Direct
     looks_left_ -= std::min<std::uint64_t>(looks_left_, geometry.sectors_per_cluster);
     const DirectoryCluster next = read_directory_cluster(volume_, candidate);
     if (!may_be_continuation(volume_, next)) return false;
-    const auto [rating, bits] = rate_continuation(volume_, full, next, distance);
+    const auto [rating, bits, is_in_a_row] = rate_continuation(volume_, full, next, distance);
     // Without an entry across the seam, two directories that grew together fit each other's clusters.
-    const bool is_singled_out = bits > 1 || rating < 0;
+    const bool is_singled_out = bits > 1 || rating < 0 || is_in_a_row;
     return rating < kPlainlyRight && bits >= least_bits && is_singled_out;
   };
   std::optional<Cluster> found;
@@ -257,9 +278,13 @@ std::optional<Cluster> ContinuationFinder::look_from(Cluster place, const Direct
   if (looks_left_ == 0) return {};
   scan_allocation(volume_, window, [&](Run run, ClusterState state) {
     if (state != ClusterState::free) return;
-    for (Cluster each = run.first; run.contains(each) && !found && looks_left_ != 0; ++each.number) {
-      --looks_left_;
-      if (is_plainly_right(each, distance++)) found = each;
+    while (run.count != 0 && !found && looks_left_ != 0) {
+      const std::uint32_t plain = count_plain(run);
+      const std::uint32_t looks = std::max(plain, 1U);
+      looks_left_ -= std::min<std::uint64_t>(looks_left_, looks);
+      if (plain == 0 && is_plainly_right(run.first, distance)) found = run.first;
+      distance += looks;
+      run = {run.first + looks, run.count - looks};
     }
   });
   return found;

@@ -44,12 +44,16 @@ class ContinuationFinder {
   void extend(Runs& runs, std::uint64_t most, const RunSet& taken);
 
  private:
+  /// As count_plain_clusters(), which it asks of each cluster once.
+  [[nodiscard]] std::uint32_t count_plain(Run run);
   [[nodiscard]] std::optional<Cluster> next_after(Cluster cluster, const std::function<bool(Cluster)>& is_taken);
   [[nodiscard]] std::optional<Cluster> look_from(Cluster place, const DirectoryCluster& full,
                                                  const std::function<bool(Cluster)>& is_taken);
 
   const Volume& volume_;
   std::uint64_t looks_left_;
+  RunSet plain_;
+  Buffer scratch_;
 };
 
 }  // namespace fatinspect
