@@ -47,13 +47,13 @@ class Listing {
         << '\n';
   }
 
-  void add(const Entry& entry, const std::optional<FileFacts>& facts) {
+  void add(const Entry& entry, const FileFacts* facts) {
     const bool shows_short_name = long_ || session_.out.wants_json();
     if (entry.needs_code_page ||
         (shows_short_name && std::ranges::any_of(entry.short_name, [](char each) { return (each & 0x80) != 0; }))) {
       session_.messages.note_code_page(volume_.code_page());
     }
-    if (session_.out.wants_json() && facts) return write_entry(session_.out, entry, *facts);
+    if (session_.out.wants_json() && facts != nullptr) return write_entry(session_.out, entry, *facts);
     if (session_.out.wants_json()) return write_entry(session_.out, entry);
     Output& out = session_.out.raw();
     if (long_) print_details(out, entry);
@@ -65,12 +65,16 @@ class Listing {
     if (entry.kind == EntryKind::label) out << (entry.has_content() ? "  (label with data)" : "  (label)");
     if (entry.deleted)
       out << (entry.orphan ? "  (orphan)" : entry.remnant ? "  (deleted, after the end marker)" : "  (deleted)");
-    const std::string described = facts ? describe_facts(session_.out, *facts) : "";
-    if (!described.empty()) (out << "  ").untrusted('[' + described + ']', style::kFaint);
+    if (facts != nullptr) print_facts(out, *facts);
     out << '\n';
   }
 
  private:
+  void print_facts(Output& out, const FileFacts& facts) const {
+    const std::string described = describe_facts(session_.out, facts);
+    if (!described.empty()) (out << "  ").untrusted('[' + described + ']', style::kFaint);
+  }
+
   void print_details(Output& out, const Entry& entry) const {
     constexpr std::size_t kShortNameWidth = 12;
     const auto modified = session_.out.in_zone(entry.modified);
@@ -125,7 +129,12 @@ void run_ls(Session& session) {
   const auto visit = [&](const Entry& entry) {
     if (deleted_only && !entry.deleted) return true;
     if ((pattern && !pattern->matches(entry, at_any_depth)) || !filters.accepts(entry)) return true;
-    listing.add(entry, identification ? std::optional{identification->facts_of(entry)} : std::nullopt);
+    if (identification) {
+      const FileFacts facts = identification->facts_of(entry);
+      listing.add(entry, &facts);
+    } else {
+      listing.add(entry, nullptr);
+    }
     is_empty = is_empty && (entry.dot || entry.kind == EntryKind::label);
     return true;
   };

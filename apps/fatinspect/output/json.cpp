@@ -1,17 +1,19 @@
 #include "output/json.hpp"
 
 #include "fatinspect/text.hpp"
+#include "output/plain_text.hpp"
 
 namespace fatinspect::app {
 
 void write_json_string(Output& out, std::string_view text) {
-  unsigned odd = 0;
-  for (const char character : text) {
-    odd |= static_cast<unsigned>(static_cast<std::uint8_t>(character - ' ') > '~' - ' ') |
-           static_cast<unsigned>(character == '"') | static_cast<unsigned>(character == '\\');
+  if (text.size() < Output::kCapacity / 2 && is_plain<'"', '\\'>(text)) {
+    char* at = out.reserve(text.size() + 2);
+    *at++ = '"';
+    at = std::copy_n(text.data(), text.size(), at);
+    *at++ = '"';
+    return out.commit(at);
   }
   out << '"';
-  if (odd == 0) out << std::exchange(text, {});
   while (!text.empty()) {
     const std::string_view before = text;
     const char32_t character = take_character(text);

@@ -1,6 +1,7 @@
 // JSON Lines, written straight into the output buffer.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <optional>
 #include <utility>
@@ -20,14 +21,14 @@ class JsonObject {
   explicit JsonObject(Output& out, std::string_view closer = "}") : out_(out), closer_(closer) { out_ << '{'; }
 
   template <typename T>
-  JsonObject& add(std::string_view key, const T& item) {
+  [[gnu::always_inline]] JsonObject& add(std::string_view key, const T& item) {
     start(key);
     write(item);
     return *this;
   }
 
   /// Null for an empty text.
-  JsonObject& add_text(std::string_view key, std::string_view text) {
+  [[gnu::always_inline]] JsonObject& add_text(std::string_view key, std::string_view text) {
     return text.empty() ? add(key, std::monostate{}) : add(key, text);
   }
 
@@ -55,9 +56,15 @@ class JsonObject {
   void end() { out_ << closer_; }
 
  private:
-  void start(std::string_view key) {
-    if (!std::exchange(empty_, false)) out_ << ',';
-    out_ << '"' << key << "\":";
+  // Inlined, a key is a constant and needs no call to be copied.
+  [[gnu::always_inline]] void start(std::string_view key) {
+    char* at = out_.reserve(key.size() + 4);
+    if (!std::exchange(empty_, false)) *at++ = ',';
+    *at++ = '"';
+    at = std::copy_n(key.data(), key.size(), at);
+    *at++ = '"';
+    *at++ = ':';
+    out_.commit(at);
   }
 
   template <typename Items, typename Write>
@@ -80,9 +87,11 @@ class JsonObject {
   void write(Run run) { JsonObject{out_}.add("first", run.first).add("count", run.count).end(); }
   void write(Extent extent) { JsonObject{out_}.add("offset", extent.offset).add("length", extent.length).end(); }
   void write(const Timestamp& time) {
-    out_ << '"';
-    out_.commit(write_iso8601(out_.reserve(kIso8601Length), time));
-    out_ << '"';
+    char* at = out_.reserve(kIso8601Length + 2);
+    *at++ = '"';
+    at = write_iso8601(at, time);
+    *at++ = '"';
+    out_.commit(at);
   }
   template <std::unsigned_integral T>
   void write(T value) {

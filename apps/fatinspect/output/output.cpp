@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "fatinspect/text.hpp"
+#include "output/plain_text.hpp"
 #include "platform/console.hpp"
 
 namespace fatinspect::app {
@@ -13,13 +14,11 @@ Output& Output::spaces(std::size_t count) {
 }
 
 Output& Output::untrusted(std::string_view text, Style style) {
-  std::uint8_t highest = 0;  // counted from the space, in a form that the compiler vectorises
-  for (const char character : text) highest = std::max(highest, static_cast<std::uint8_t>(character - ' '));
   begin(style);
-  if (highest > '~' - ' ') {
-    *this << printable(text);
-  } else {
+  if (is_plain(text)) {
     *this << text;
+  } else {
+    *this << printable(text);
   }
   return end(style);
 }

@@ -59,7 +59,7 @@ class Output {
     return *this;
   }
   /// For the program's own text. Text from an image goes through untrusted() or a writer that escapes it.
-  Output& operator<<(std::string_view text) {
+  [[gnu::always_inline]] Output& operator<<(std::string_view text) {
     if (text.size() > kCapacity - used_) return put_long(text);
     if (!text.empty()) std::memcpy(buffer_->data() + used_, text.data(), text.size());
     used_ += text.size();
@@ -68,7 +68,10 @@ class Output {
   Output& number(std::uint64_t value) {
     constexpr std::size_t kMostDigits = 20;
     char* at = reserve(kMostDigits);
-    commit(std::to_chars(at, at + kMostDigits, value).ptr);
+    // Dividing is quicker in 32 bits, where nearly all numbers fit.
+    const auto narrow = static_cast<std::uint32_t>(value);
+    commit(narrow == value ? std::to_chars(at, at + kMostDigits, narrow).ptr
+                           : std::to_chars(at, at + kMostDigits, value).ptr);
     return *this;
   }
   Output& bytes(Bytes data) {

@@ -1,19 +1,20 @@
 #include "output/timelines.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "fatinspect/sleuth_kit.hpp"
 #include "fatinspect/text.hpp"
+#include "output/plain_text.hpp"
 #include "output/records.hpp"
 
 namespace fatinspect::app {
 namespace {
 
 /// A bare date counts from its midnight in the zone, so that mactime shows the same day.
-std::int64_t seconds_of(const TimeZone& zone, Timestamp time) {
-  time.precision = Timestamp::Precision::second;
-  return unix_seconds(zone.is_set() ? zone.apply(time) : time);
+std::int64_t seconds_of(const TimeZone& zone, const Timestamp& time) {
+  return unix_seconds(time) - (time.utc_offset_minutes ? 0 : std::int64_t{60} * zone.offset_minutes_at(time));
 }
 
 class Bodyfile final : public TimelineWriter {
@@ -53,6 +54,7 @@ class Bodyfile final : public TimelineWriter {
   void put_line(const Entry& entry, std::string_view name, const Times& times) {
     Output& out = printer_.raw() << "0|";
     if (!printer_.volume_folder().empty()) out << '/' << printer_.volume_folder();
+    if (is_plain<'%', '|'>(name)) out << std::exchange(name, {});
     for (std::string_view rest = name; !rest.empty();) {
       const auto special = static_cast<std::size_t>(
           std::ranges::find_if(rest, [](char each) { return each == '%' || each == '|'; }) - rest.begin());
@@ -64,10 +66,8 @@ class Bodyfile final : public TimelineWriter {
     (out << (entry.deleted ? " (deleted)|" : "|")).number(sleuth_kit_.inode(entry.id));
     const bool directory = entry.kind == EntryKind::dir;
     out << (directory ? "|d/d" : "|r/r");
-    for (int who = 0; who < 3; ++who) {
-      out << ((entry.attributes & attribute::kReadOnly) != 0 ? '-' : 'r')
-          << ((entry.attributes & attribute::kHidden) != 0 ? '-' : 'w') << 'x';
-    }
+    constexpr std::array<std::string_view, 4> kModes{"rwxrwxrwx", "-wx-wx-wx", "r-xr-xr-x", "--x--x--x"};
+    out << kModes[entry.attributes & (attribute::kReadOnly | attribute::kHidden)];
     (out << "|0|0|").number(sleuth_kit_.size(entry));
     for (const auto* time : {&times.accessed, &times.modified, &times.changed, &times.created}) {
       has_assumed_utc_ = has_assumed_utc_ || (*time && !(*time)->utc_offset_minutes);

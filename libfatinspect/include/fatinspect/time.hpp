@@ -46,6 +46,8 @@ class TimeZone {
   /// Gives the zone's offset to a time that has none. An hour that occurs twice is taken as the first.
   /// A bare date is a day in the calendar, not an instant: it is never shifted.
   [[nodiscard]] Timestamp apply(Timestamp time) const;
+  /// How far the zone is ahead of UTC when its clocks show `time`; 0 if it is not set.
+  [[nodiscard]] std::int16_t offset_minutes_at(const Timestamp& time) const;
 
   class Rules;
 

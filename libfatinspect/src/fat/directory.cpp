@@ -54,7 +54,8 @@ bool Parser::is_dot(Offset offset, Bytes slot) const {
 
 bool Parser::decode(Offset offset, Bytes slot, Entry& entry) {
   const bool marked = slot[0] == kDeletedMark;
-  ShortName name = short_name_of(slot);
+  ShortName name;
+  std::memcpy(name.data(), bytes_of(slot, kName).data(), name.size());
   entry.attributes = read<kAttr>(slot);
   entry.kind = (entry.attributes & attribute::kLabel) != 0       ? EntryKind::label
                : (entry.attributes & attribute::kDirectory) != 0 ? EntryKind::dir
@@ -63,9 +64,10 @@ bool Parser::decode(Offset offset, Bytes slot, Entry& entry) {
   if (entry.dot) name[0] = '.';
   entry.size = entry.valid_size = read<kFileSize>(slot);
   entry.first_cluster = first_cluster_of(slot, context_.geometry.type);
-  entry.created = created_of(slot);
-  entry.modified = dos_time(read<kWrtDate>(slot), read<kWrtTime>(slot));
-  entry.accessed = dos_date(read<kLstAccDate>(slot));
+  using enum Timestamp::Precision;
+  dos::store(entry.created, read<kCrtDate>(slot), read<kCrtTime>(slot), read<kCrtTimeTenth>(slot), centisecond);
+  dos::store(entry.modified, read<kWrtDate>(slot), read<kWrtTime>(slot), 0, second);
+  dos::store(entry.accessed, read<kLstAccDate>(slot), 0, 0, day);
   entry.contiguous = false;
 
   const std::size_t long_slots = take_long_name(name, entry);
@@ -112,21 +114,35 @@ std::size_t Parser::take_long_name(ShortName& name, Entry& entry) {
 }
 
 void Parser::set_short_names(const ShortName& name, std::uint8_t case_flags, Entry& entry) const {
-  ShortName stored = name;
-  stored[0] = name[0] == kDeletedMark ? '?' : name[0] == kEscapedE5 ? kDeletedMark : name[0];
+  ShortName changed{};
+  Bytes stored = name;
+  if (name[0] == kDeletedMark || name[0] == kEscapedE5) {
+    changed = name;
+    changed[0] = name[0] == kDeletedMark ? '?' : kDeletedMark;
+    stored = changed;
+  }
   // A label has no extension. An entry elsewhere that has the attribute is a file in disguise.
   const bool label = entry.kind == EntryKind::label && directory_.is_root();
-  const Bytes base = trim_padding(label ? Bytes{stored} : Bytes{stored}.first(kBaseLength));
-  const Bytes extension = label ? Bytes{} : trim_padding(Bytes{stored}.subspan(kBaseLength));
+  const Bytes base = trim_padding(label ? stored : stored.first(kBaseLength));
+  const Bytes extension = label ? Bytes{} : trim_padding(stored.subspan(kBaseLength));
 
   std::string& text = entry.short_name;
   text.clear();
-  context_.code_page.append(text, base);
+  const bool is_plain = is_ascii(stored);
+  const auto append = [&](Bytes part) {
+    if (is_plain) {
+      text += as_text(part);
+    } else {
+      context_.code_page.append(text, part);
+    }
+  };
+  append(base);
   const std::size_t base_length = text.size();
-  if (!extension.empty()) context_.code_page.append(text += '.', extension);
+  if (!extension.empty()) text += '.';
+  append(extension);
   if (text.empty()) text = " ";
 
-  entry.needs_code_page = !entry.has_long_name && !is_ascii(stored);
+  entry.needs_code_page = !entry.has_long_name && !is_plain;
   if (entry.has_long_name) return;
   // The flags are for file names: systems show a label as it is stored.
   if ((case_flags & (kLowerBase | kLowerExtension)) == 0 || entry.kind == EntryKind::label) {

@@ -32,9 +32,11 @@ LongSlot::LongSlot(Offset at, Bytes slot)
       order(read<kOrd>(slot)),
       checksum(read<kChksum>(slot)),
       reserved_fields_clear(read<kLongType>(slot) == 0 && read<kLongCluster>(slot) == 0) {
-  char16_t* unit = units.data();
-  for (const Bytes part : {bytes_of(slot, kName1), bytes_of(slot, kName2), bytes_of(slot, kName3)}) {
-    for (std::size_t index = 0; index < part.size(); index += 2) *unit++ = load_le<char16_t>(&part[index]);
+  std::memcpy(units.data(), &slot[kName1.offset], kName1.size);
+  std::memcpy(&units[kName1.size / 2], &slot[kName2.offset], kName2.size);
+  std::memcpy(&units[(kName1.size + kName2.size) / 2], &slot[kName3.offset], kName3.size);
+  if constexpr (std::endian::native == std::endian::big) {
+    for (char16_t& unit : units) unit = static_cast<char16_t>(unit << 8 | unit >> 8);
   }
 }
 
@@ -60,13 +62,18 @@ std::size_t count_deleted(LongSlots slots) {
 
 bool join_units(LongSlots slots, std::u16string& units) {
   units.resize(slots.size() * kUnitsInSlot);
-  for (std::size_t part = 0; part < slots.size(); ++part) {
-    std::ranges::copy(slots[slots.size() - 1 - part].units, &units[part * kUnitsInSlot]);
+  std::size_t length = 0;
+  bool is_terminated = false;
+  for (std::size_t part = slots.size(); part-- > 0 && !is_terminated;) {
+    const auto& own = slots[part].units;
+    std::memcpy(&units[length], own.data(), sizeof own);
+    const auto used = static_cast<std::size_t>(std::find(own.begin(), own.end(), u'\0') - own.begin());
+    length += used;
+    is_terminated = used < own.size();
   }
-  const std::size_t end = units.find(u'\0');
-  if (end != std::u16string::npos) units.resize(end);
+  units.resize(length);
   while (!units.empty() && units.back() == 0xFFFF) units.pop_back();
-  return end != std::u16string::npos;
+  return is_terminated;
 }
 
 std::optional<std::uint8_t> fitting_first_byte(const ShortName& name, std::uint8_t checksum,

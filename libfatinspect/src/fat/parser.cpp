@@ -36,12 +36,16 @@ bool DirectoryParser::place(Entry& entry, Offset own_slot, bool marked_deleted) 
   entry.orphan = directory_.orphan;
   entry.deleted = marked_deleted || saw_end_ || directory_.deleted;
 
-  entry.path = directory_.path;
-  if (entry.path.size() > 1) entry.path += '/';
-  const std::size_t start = entry.path.size();
-  entry.path += entry.name;
-  for (auto at = entry.path.find('/', start); at != std::string::npos; at = entry.path.find('/', at)) {
-    entry.path.replace(at, 1, "\u2215");
+  const std::string& folder = directory_.path;
+  const std::size_t start = folder.size() + (folder.size() > 1 ? 1 : 0);
+  entry.path.resize(start + entry.name.size());
+  std::ranges::copy(folder, entry.path.begin());
+  if (start != folder.size()) entry.path[folder.size()] = '/';
+  std::ranges::copy(entry.name, entry.path.data() + start);
+  // Looking in the name, which was written earlier, does not have to wait for the copy.
+  if (entry.name.find('/') != std::string::npos) {
+    for (auto at = entry.path.find('/', start); at != std::string::npos; at = entry.path.find('/', at))
+      entry.path.replace(at, 1, "\u2215");
   }
   if (saw_end_ && !marked_deleted && !directory_.deleted && context_.on_anomaly != nullptr) {
     report(finding("entry_after_end", {own_slot, entry.path},

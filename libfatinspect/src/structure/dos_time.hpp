@@ -17,15 +17,15 @@ constexpr std::uint8_t bits(std::uint16_t value, unsigned shift, unsigned count)
   return static_cast<std::uint8_t>(unsigned{value} >> shift & ((1U << count) - 1));
 }
 
-/// Inline, and made in one step: this runs three times for every entry, and changing a copy field by field stalls the
-/// processor.
-inline std::optional<Timestamp> decode(std::uint16_t date, std::uint16_t time, std::uint8_t centiseconds,
-                                       Timestamp::Precision precision) {
+/// Inline, and made in its place: this runs three times for every entry, and copying what was only just written field
+/// by field stalls the processor.
+inline void store(std::optional<Timestamp>& stamp, std::uint16_t date, std::uint16_t time, std::uint8_t centiseconds,
+                  Timestamp::Precision precision) {
   const auto year = static_cast<std::uint16_t>(1980 + bits(date, 9, 7));
   const bool is_valid = (std::chrono::year{year} / bits(date, 5, 4) / bits(date, 0, 5)).ok() &&
                         bits(time, 11, 5) < 24 && bits(time, 5, 6) < 60 && bits(time, 0, 5) < 30 &&
                         centiseconds <= kMostCentiseconds;
-  std::optional<Timestamp> stamp;
+  stamp.reset();
   if (is_valid) {
     Timestamp& made = stamp.emplace();
     made.year = year;
@@ -37,6 +37,12 @@ inline std::optional<Timestamp> decode(std::uint16_t date, std::uint16_t time, s
     made.centisecond = centiseconds % 100;
     made.precision = precision;
   }
+}
+
+inline std::optional<Timestamp> decode(std::uint16_t date, std::uint16_t time, std::uint8_t centiseconds,
+                                       Timestamp::Precision precision) {
+  std::optional<Timestamp> stamp;
+  store(stamp, date, time, centiseconds, precision);
   return stamp;
 }
 

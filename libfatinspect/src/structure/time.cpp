@@ -6,6 +6,7 @@
 #include <array>
 #include <chrono>
 #include <cstdlib>
+#include <cstring>
 
 #include "fatinspect/types.hpp"
 #include "platform/time_zone.hpp"
@@ -13,9 +14,15 @@
 namespace fatinspect {
 namespace {
 
+constexpr auto kDigitPairs = [] {
+  std::array<std::array<char, 2>, 256> pairs{};
+  for (std::size_t value = 0; value < pairs.size(); ++value)
+    pairs[value] = {static_cast<char>('0' + value / 10 % 10), static_cast<char>('0' + value % 10)};
+  return pairs;
+}();
+
 char* two_digits(char* out, unsigned value) {
-  out[0] = static_cast<char>('0' + value / 10 % 10);
-  out[1] = static_cast<char>('0' + value % 10);
+  std::memcpy(out, kDigitPairs[value % kDigitPairs.size()].data(), 2);
   return out + 2;
 }
 
@@ -38,14 +45,14 @@ std::optional<std::int16_t> parse_offset(std::string_view text) {
 }  // namespace
 
 char* write_iso8601(char* out, const Timestamp& time) {
-  out = two_digits(two_digits(out, time.year / 100U), time.year % 100U);
+  out = two_digits(two_digits(out, time.year / 100U % 100), time.year % 100U);
   out = part(part(out, '-', time.month), '-', time.day);
   if (time.precision == Timestamp::Precision::day) return out;
   out = part(part(part(out, 'T', time.hour), ':', time.minute), ':', time.second);
   if (time.precision == Timestamp::Precision::centisecond) out = part(out, '.', time.centisecond);
   if (!time.utc_offset_minutes) return out;
   const auto minutes = static_cast<unsigned>(std::abs(*time.utc_offset_minutes));
-  return part(part(out, *time.utc_offset_minutes < 0 ? '-' : '+', minutes / 60), ':', minutes % 60);
+  return part(part(out, *time.utc_offset_minutes < 0 ? '-' : '+', minutes / 60 % 100), ':', minutes % 60);
 }
 
 std::string iso8601(const Timestamp& time) {
@@ -72,6 +79,10 @@ TimeZone TimeZone::parse(std::string_view name) {
     zone.rules_ = platform::find_time_zone(name);
   }
   return zone;
+}
+
+std::int16_t TimeZone::offset_minutes_at(const Timestamp& time) const {
+  return rules_ ? rules_->offset_minutes(time) : minutes_.value_or(0);
 }
 
 Timestamp TimeZone::apply(Timestamp time) const {
