@@ -192,3 +192,10 @@ class InChromium(GalleryCase):
         self.run_in_page("""scrollTo(0, document.body.scrollHeight);
             await until(() => all(".tile img").some(each => each.src.endsWith("/0999.jpg") && each.naturalWidth));""")
         self.assertLess(len(self.browser.told("Network.requestWillBeSent")), 200)
+
+    def test_a_resize_keeps_the_pictures_that_are_drawn(self):
+        self.open(SAMPLE)
+        self.assertTrue(self.run_in_page("""await until(() => all(".tile img").some(each => each.naturalWidth));
+            const picture = all(".tile img")[0];
+            dispatchEvent(new Event("resize"));
+            return picture.isConnected && picture.naturalWidth > 0;"""))

@@ -85,7 +85,7 @@ function tile(item, index) {
     picture.append(span("play", item.repaired ? "\u25B6 repaired" : "\u25B6 video"));
     showMedia(picture, "video", [item.repaired ?? item.url], {preload: "metadata", muted: true}, apology);
   } else {
-    showMedia(picture, "img", [item.thumbnail, item.preview, item.url], {alt: "", decoding: "async"}, apology);
+    showMedia(picture, "img", [item.thumbnail, item.preview, item.url], {alt: ""}, apology);
   }
   return element("button", {className: "tile", title: `${item.file}\n${item.evidence}`, onclick: () => view(index)},
     picture, span("name cut", item.name), span("evidence cut", verdictOf(item), " ", item.evidence));
@@ -122,11 +122,8 @@ function draw() {
   dropRows(index => index >= first && index < end);
   // From the bottom up, so that the page has them in the order in which Tab should visit them.
   for (let index = end - 1; index >= Math.max(first, 0); --index) {
-    if (drawn.has(index)) continue;
-    const node = drawRow(rows[index]);
-    Object.assign(node.style, {top: `${rows[index].top}px`, height: `${rows[index].height}px`});
-    byId("rows").insertBefore(node, drawn.get(index + 1) ?? null);
-    drawn.set(index, node);
+    if (!drawn.has(index)) drawn.set(index, byId("rows").insertBefore(drawRow(rows[index]), drawn.get(index + 1) ?? null));
+    Object.assign(drawn.get(index).style, {top: `${rows[index].top}px`, height: `${rows[index].height}px`});
   }
 }
 
@@ -134,6 +131,8 @@ function layOut() {
   const width = byId("rows").clientWidth + GAP;
   const columns = Math.max(2, Math.floor(width / (LEAST_TILE_WIDTH + GAP)));
   const tileHeight = Math.round((width / columns - GAP) * 3 / 4) + CAPTION_HEIGHT + GAP;
+  // Rows that are drawn anew are blank until their pictures have loaded, so a resize keeps them where it can.
+  if (rows[0]?.columns !== columns) dropRows(() => false);
   let top = 0;
   rows = [];
   const add = (kind, first, count, height) => {
@@ -150,7 +149,6 @@ function layOut() {
     }
   }
   byId("rows").style.height = `${top}px`;
-  dropRows(() => false);
   draw();
 }
 
@@ -178,6 +176,7 @@ function filter() {
     [new Option(/^\d/.test(item.day) ? item.day : dayText(item), index)]);
   byId("day").replaceChildren(new Option("Go to day", ""), ...days);
   scrollTo(0, 0);
+  dropRows(() => false);
   layOut();
 }
 
