@@ -190,10 +190,10 @@ void hash_volume(Session& session, const Comparisons& comparisons) {
   const Volume& volume = session.evidence.volume();
   ProgressBar bar{"hashing"};
   HashOptions options{.algorithms = chosen_algorithms(session, false, comparisons), .progress = bar.callback()};
-  // The walks for live and for deleted files meet the same damage.
-  std::set<std::string> told;
+  // The walks for live and for deleted files meet the same damage. Its paths can add up to far more than the image.
+  std::set<std::size_t> told;
   options.on_loss = [&](const Finding& loss) {
-    if (told.insert(loss.path + loss.message).second) session.messages.warn_incomplete(loss);
+    if (told.insert(std::hash<std::string>{}(loss.path + loss.message)).second) session.messages.warn_incomplete(loss);
   };
   Filters filters{session};
   if (filters.is_set()) {
