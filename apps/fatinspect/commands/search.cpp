@@ -181,7 +181,7 @@ Command search_command() {
           .options = {kPattern, kList, kHex, kRegex, kIgnoreCase, kWholeWords, kNames, kInside, kListCodePage},
           .examples = {{"disk.img password --ignore-case", "Exits 1 if there is no hit"},
                        {"disk.img -e 'wire transfer' --inside --names", "In documents, archives and file names too"},
-                       {"disk.img -e счёт --word --codepage 866,1251", "A whole word, in further code pages"},
+                       {"disk.img -e Müller --word --codepage 850,1250", "A whole word, in further code pages"},
                        {"disk.img -f keywords.txt --json", "A list, however Notepad or Excel saved it"},
                        {"disk.img --regex -e '[a-z.]+@example\\.org'", "Addresses"},
                        {"disk.img --hex 'FF D8 FF E1'", "Bytes"}},
