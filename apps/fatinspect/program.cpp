@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <exception>
 #include <new>
+#include <thread>
 
 #include "browse/terminal.hpp"
 #include "cli/help.hpp"
@@ -40,7 +41,15 @@ void choose_threads(const Arguments& arguments) {
   // Each takes memory for its stack, and no machine that reads cards has use for more.
   constexpr unsigned kMostThreads = 256;
   const auto count = arguments.number<unsigned>(option::kThreads);
-  if (!count) return;
+  if (!count) {
+    // A thread's stack counts as 8 MiB against a limit, and stacks should take a quarter of it at most.
+    constexpr std::uint64_t kBytesForAThread = std::uint64_t{32} << 20;
+    constexpr std::uint64_t kNoConstraint = std::uint64_t{512} << 20;
+    const std::uint64_t limit = console::memory_limit().value_or(kNoConstraint);
+    if (limit < kNoConstraint && limit / kBytesForAThread < std::thread::hardware_concurrency())
+      set_thread_count(std::max(1U, static_cast<unsigned>(limit / kBytesForAThread)));
+    return;
+  }
   if (*count == 0 || *count > kMostThreads)
     throw usage_error(fmt::format("--threads takes a number from 1 to {}", kMostThreads));
   set_thread_count(*count);

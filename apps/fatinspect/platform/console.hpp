@@ -19,6 +19,9 @@ enum class Stream { in = 0, out = 1, error = 2 };
 /// Absent if the variable is unset or empty.
 [[nodiscard]] std::optional<std::string> environment(const char* name);
 
+/// The most private memory that the process may have, where a limit has been set.
+[[nodiscard]] std::optional<std::uint64_t> memory_limit();
+
 [[nodiscard]] bool is_terminal(Stream stream);
 /// A path to the file or disk that the stream was redirected to, if it was.
 [[nodiscard]] std::optional<std::filesystem::path> target_of(Stream stream);

@@ -1,6 +1,7 @@
 #include "platform/console.hpp"
 
 #include <poll.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -25,6 +26,12 @@ std::vector<std::uint8_t> read_standard_input() {
     if (count > 0) all.insert(all.end(), piece.begin(), piece.begin() + count);
   }
   return all;
+}
+
+std::optional<std::uint64_t> memory_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_DATA, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return {};
+  return limit.rlim_cur;
 }
 
 bool is_terminal(Stream stream) { return isatty(static_cast<int>(stream)) != 0; }

@@ -70,6 +70,8 @@ std::vector<std::uint8_t> read_standard_input() {
   return all;
 }
 
+std::optional<std::uint64_t> memory_limit() { return {}; }
+
 bool is_terminal(Stream stream) {
   DWORD mode = 0;
   return GetConsoleMode(handle_of(stream), &mode) != 0;
