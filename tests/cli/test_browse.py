@@ -27,7 +27,7 @@ class InTmux(Case):
 
     def start(self, image=SAMPLE, *options):
         browse = shlex.join([*COMMAND, "browse", str(image), *options])
-        script = f"trap : INT; stty -g >before; echo start; sh -c 'echo $$ >pid; exec \"$@\"' - {browse}; s=$?; stty -g >after; echo exit $s; sleep 600"
+        script = f"trap : INT; stty -g >before; echo start; sh -c 'echo $$ >pid; exec \"$@\"' - {browse}; s=$?; stty -g >after; echo; echo exit $s; sleep 600"
         self.tmux("new-session", "-d", "-x", 80, "-y", 24, "-c", self.tmp, "sh", "-c", script)
         self.addCleanup(self.tmux, "kill-server")
         self.see("q quit")
