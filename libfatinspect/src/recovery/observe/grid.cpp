@@ -10,7 +10,7 @@ Run Grid::stored() const {
 Cluster Grid::after(Run run) const { return {run.end() == geometry.clusters().end() ? kFirstDataCluster : run.end()}; }
 
 Bytes Grid::start_of(Cluster cluster, std::uint64_t most, Buffer& scratch) const {
-  return image.view({geometry.offset_of(cluster), std::min(most, cluster_bytes())}, scratch);
+  return image.view_once({geometry.offset_of(cluster), std::min(most, cluster_bytes())}, scratch);
 }
 
 Fill Grid::fill_after(Cluster last, std::uint64_t size) const {
@@ -21,7 +21,7 @@ Fill Grid::fill_after(Cluster last, std::uint64_t size) const {
   const std::uint64_t before = std::min(used, kLastBytes);
   const std::uint64_t rest = (sector - used % sector) % sector;
   Buffer scratch;
-  const Bytes bytes = image.view({geometry.offset_of(last) + used - before, before + rest}, scratch);
+  const Bytes bytes = image.view_once({geometry.offset_of(last) + used - before, before + rest}, scratch);
   if (bytes.size() < before + rest || rest == 0) return Fill::unknown;
   if (!is_zero(bytes.subspan(before))) return Fill::other;
   return is_zero(bytes.first(before)) ? Fill::unknown : Fill::zeros;
@@ -45,12 +45,7 @@ Bytes RunsSource::view(std::uint64_t position, std::uint64_t length, Buffer& scr
     const std::uint64_t left = ends_[index] - at;
     return Extent{grid_.geometry.extent_of(runs_[index]).end() - left, std::min(left, most)};
   };
-  // Copying this much costs less than mapping it.
-  constexpr std::uint64_t kLongView = std::uint64_t{16} << 10;
-  if (position + length <= ends_[index]) {
-    const Extent extent = part_from(position, length);
-    return length >= kLongView ? grid_.image.view_once(extent, scratch) : grid_.image.view(extent, scratch);
-  }
+  if (position + length <= ends_[index]) return grid_.image.view_once(part_from(position, length), scratch);
   scratch.clear();
   for (Buffer part_scratch; scratch.size() < length; ++index) {
     const Extent wanted = part_from(position + scratch.size(), length - scratch.size());
