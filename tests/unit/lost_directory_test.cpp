@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "salvage/directory_clusters.hpp"
 #include "support/helpers.hpp"
 
 namespace fatinspect::test {
@@ -119,6 +120,72 @@ TEST(LostDirectory, ThatEndsWithItsClusterLeavesAnothersContinuationAlone) {
   const Volume volume = builder.open();
   EXPECT_EQ(names_below(volume, "/?A", {.recursive = true, .deleted = true}).size(), 14);
   EXPECT_EQ(names_below(volume, "/?B", {.recursive = true, .deleted = true}).size(), 16);
+}
+
+/// Two deleted folders. B fills its cluster, then A fills its own, and then B grows right behind the files of A.
+VolumeBuilder folders_filled_in_turn(const std::vector<File>& of_b, std::size_t before_a) {
+  constexpr std::uint32_t kFilesOfA = 14;
+  VolumeBuilder builder;
+  const auto first_of_a = static_cast<std::uint32_t>(12 + before_a);
+  builder.add_directory({.name = short_name("_A"), .clusters = {10}, .deleted = true});
+  builder.add_directory({.name = short_name("_B"), .clusters = {11, first_of_a + kFilesOfA}, .deleted = true});
+  for (std::uint32_t index = 0; index < kFilesOfA; ++index) {
+    builder.add({.name = short_name(fmt::format("_A{}.JPG", 500 + index)),
+                 .clusters = {first_of_a + index},
+                 .data = "a",
+                 .parent = 10,
+                 .deleted = true});
+  }
+  for (std::uint32_t index = 0; File file : of_b) {
+    file.clusters = {12 + index + (index < before_a ? 0 : kFilesOfA + 1)};
+    file.data = "b";
+    file.parent = 11;
+    file.deleted = true;
+    builder.add(file);
+    ++index;
+  }
+  return builder;
+}
+
+std::vector<File> numbered_files(std::size_t count) {
+  std::vector<File> files(count);
+  for (std::size_t index = 0; index < count; ++index) files[index].name = short_name(fmt::format("_B{}.JPG", index));
+  return files;
+}
+
+TEST(LostDirectory, ThatCountsItsFilesDoesNotGoOnWithAnotherCount) {
+  const Volume volume = folders_filled_in_turn(numbered_files(17), 14).open();
+  EXPECT_EQ(names_below(volume, "/?A", {.recursive = true, .deleted = true}).size(), 14);
+  EXPECT_EQ(names_below(volume, "/?B", {.recursive = true, .deleted = true}).size(), 17);
+}
+
+TEST(LostDirectory, DoesNotGoOnWithTheRestOfAnothersLongName) {
+  // The seam comes after the second slot of the long name, or after the first.
+  for (const std::size_t before : {12U, 13U}) {
+    std::vector<File> files = numbered_files(before);
+    files.push_back({.name = short_name("QUARTE~1.PDF"), .long_name = u"Quarterly report.pdf"});
+    const Volume volume = folders_filled_in_turn(files, before).open();
+    EXPECT_EQ(names_below(volume, "/?A", {.recursive = true, .deleted = true}).size(), 14);
+    EXPECT_THAT(names_below(volume, "/?B", {.recursive = true, .deleted = true}),
+                testing::Contains("Quarterly report.pdf"));
+  }
+}
+
+TEST(LostDirectory, IsSingledOutByFilesThatLieInARow) {
+  VolumeBuilder builder;
+  builder.add_directory({.name = short_name("_A"), .clusters = {10, 25}, .deleted = true});
+  for (std::uint32_t index = 0; index < 20; ++index) {
+    builder.add({.name = short_name(fmt::format("_A{}X", index)),
+                 .clusters = {11 + index + index / 14},
+                 .data = "a",
+                 .parent = 10,
+                 .deleted = true});
+  }
+  const Volume volume = builder.open();
+  const auto rating = rate_continuation(volume, read_directory_cluster(volume, Cluster{10}),
+                                        read_directory_cluster(volume, Cluster{25}), 0);
+  EXPECT_TRUE(rating.is_in_a_row);
+  EXPECT_EQ(names_below(volume, "/?A", {.recursive = true, .deleted = true}).size(), 20);
 }
 
 TEST(LostDirectory, MayHaveLongNamesForItsDotEntries) {

@@ -43,6 +43,17 @@ DirectoryCluster::Edge edge_of(const Entry& entry, Run data) {
   return {time ? std::optional{unix_seconds(*time)} : std::nullopt, number_in(entry.name), data};
 }
 
+bool numbers_run_on(const DirectoryCluster::Edge& before, const DirectoryCluster::Edge& after) {
+  constexpr std::uint64_t kLongestStep = 2;  // the entry on a seam is in neither cluster
+  return before.number && after.number && *after.number > *before.number &&
+         *after.number - *before.number <= kLongestStep;
+}
+
+bool lacks_long_name(const Entry& entry) {
+  return entry.has_long_name ? entry.name.find('?') != std::string::npos
+                             : entry.short_name.find('~') != std::string::npos;
+}
+
 /// With the high word cleared, the nearest of the possible clusters is the likeliest.
 std::uint64_t whole_number(const Geometry& geometry, Cluster stored, std::uint64_t near) {
   if (geometry.type != FatType::fat32 || stored.number >= kHighWordStep || near <= stored.number) return stored.number;
@@ -155,8 +166,12 @@ DirectoryCluster read_directory_cluster(const Volume& volume, Cluster cluster) {
       const std::uint64_t near = ends_of_data.empty() ? cluster.number : ends_of_data.back();
       ends_of_data.push_back(whole_number(geometry, entry.first_cluster, near) + count);
     }
-    result.last = edge_of(entry, data);
-    if (std::exchange(is_first, false)) result.first = result.last;
+    const DirectoryCluster::Edge before = std::exchange(result.last, edge_of(entry, data));
+    result.counts_up = numbers_run_on(before, result.last);
+    if (std::exchange(is_first, false)) {
+      result.first = result.last;
+      result.lacks_a_name = lacks_long_name(entry);
+    }
     if (result.first.data.count == 0) result.first.data = data;
     if (entry.kind == EntryKind::dir) result.subdirectories.push_back(entry.first_cluster);
   }
@@ -178,21 +193,20 @@ Continuation rate_continuation(const Volume& volume, const DirectoryCluster& ful
   // A newer entry can take the slots on one side of a seam, so a seam that fails is unlikely and not impossible.
   constexpr double kBrokenSeam = 8;
   constexpr double kNumbersRunOn = 4;
-  constexpr std::uint64_t kLongestStep = 2;  // the entry on the seam itself is in neither cluster
 
   // The first entry's data may have been allocated before the directory grew.
   distance -= std::min<std::uint64_t>(distance, next.first.data.count);
   const auto gap = gap_between(full.last.data, next.first.data);
   distance = std::min(distance, gap.value_or(distance));
   double rating = std::log2(1 + static_cast<double>(distance)) + rate_time(full.last, next.first);
-  if (full.last.number && next.first.number && *next.first.number > *full.last.number &&
-      *next.first.number - *full.last.number <= kLongestStep) {
-    rating -= kNumbersRunOn;
-  }
+  const bool runs_on = numbers_run_on(full.last, next.first);
+  if (runs_on) rating -= kNumbersRunOn;
   const auto bits = volume.state().family().test_seam(full.open_slots, next.start);
   if (!bits) return {rating + kBrokenSeam};
+  // Another directory may have grown right behind the last file of this one.
+  const bool names_fit = !next.lacks_a_name && (runs_on || !full.counts_up);
   // The new cluster of the directory may lie between the two.
-  return {rating - *bits, *bits, full.ends_in_a_row && gap && *gap <= 1};
+  return {rating - *bits, *bits, full.ends_in_a_row && gap && *gap <= 1 && names_fit};
 }
 
 }  // namespace fatinspect

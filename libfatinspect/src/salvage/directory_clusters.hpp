@@ -36,6 +36,8 @@ struct DirectoryCluster {
   Edge first;
   Edge last;
   bool ends_in_a_row = false;  ///< the data of its last entry follows that of the one before
+  bool counts_up = false;      ///< its last two names are numbered one after the other
+  bool lacks_a_name = false;   ///< its first entry is without some or all of its long name
   Buffer start;                ///< as much as an entry from the cluster before can reach into
   Buffer open_slots;
   /// Where the next cluster is to be expected, the likeliest first.
@@ -49,7 +51,7 @@ struct Continuation {
   /// In bits of surprise, so lower is better.
   double rating = 0;
   unsigned checksum_bits = 0;  ///< of an entry that runs across
-  /// The files on both sides lie one after another, so no other directory was being filled meanwhile.
+  /// The files on both sides lie one after another, and their names don't speak against one directory.
   bool is_in_a_row = false;
 };
 
