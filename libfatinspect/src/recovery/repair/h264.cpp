@@ -68,15 +68,8 @@ void skip_scaling_lists(Bits& bits, unsigned lists) {
 
 /// From the video usability information.
 double read_frame_rate(Bits bits) {
-  constexpr std::uint32_t kExplicitAspect = 255;
   if (!bits.flag()) return 0;
-  if (bits.flag() && bits.take(8) == kExplicitAspect) bits.skip(32);
-  if (bits.flag()) bits.skip(1);  // overscan
-  if (bits.flag()) {
-    bits.skip(4);                    // video format and range
-    if (bits.flag()) bits.skip(24);  // colours
-  }
-  if (bits.flag()) bits.skip_golombs(2);  // chroma location
+  skip_display_hints(bits);
   if (!bits.flag()) return 0;
   const double field_ticks = bits.take(32);
   const double timescale = bits.take(32);

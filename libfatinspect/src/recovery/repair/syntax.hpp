@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "content/isobmff/index.hpp"
+#include "recovery/repair/bits.hpp"
 
 namespace fatinspect::repair {
 
@@ -61,6 +62,18 @@ class Syntax {
 
 /// No level of either codec allows a longer side.
 inline constexpr std::uint32_t kLongestSide = 16'888;
+
+/// The start of the video usability information, which is the same in both codecs.
+inline void skip_display_hints(Bits& bits) {
+  constexpr std::uint32_t kExplicitAspect = 255;
+  if (bits.flag() && bits.take(8) == kExplicitAspect) bits.skip(32);
+  if (bits.flag()) bits.skip(1);  // overscan
+  if (bits.flag()) {
+    bits.skip(4);                    // video format and range
+    if (bits.flag()) bits.skip(24);  // colours
+  }
+  if (bits.flag()) bits.skip_golombs(2);  // chroma location
+}
 
 [[nodiscard]] std::unique_ptr<Syntax> make_h264_syntax();
 [[nodiscard]] std::unique_ptr<Syntax> make_hevc_syntax();
