@@ -5,9 +5,11 @@
 #include <sstream>
 
 #include "fatinspect/hash.hpp"
+#include "fatinspect/search.hpp"
 #include "fatinspect/text.hpp"
 #include "gallery/assets.hpp"
 #include "output/json.hpp"
+#include "output/markup.hpp"
 
 namespace fatinspect::app::gallery {
 namespace {
@@ -23,17 +25,8 @@ std::string seal_for(std::string_view page) { return "<!-- " + sha256_of(page) +
 
 /// How a Content-Security-Policy allows one script or style sheet: by its SHA-256 in Base64.
 std::string policy_source(std::string_view text) {
-  constexpr std::string_view kHex = "0123456789abcdef";
-  constexpr std::string_view kBase64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  // Three hex digits make two characters. Zeros fill the last, and = stands for the one that is all filling.
-  const std::string hex = sha256_of(text) + "00";
-  std::string encoded;
-  for (std::size_t at = 0; at < hex.size(); at += 3) {
-    const std::size_t bits = kHex.find(hex[at]) << 8 | kHex.find(hex[at + 1]) << 4 | kHex.find(hex[at + 2]);
-    encoded += {kBase64[bits >> 6], kBase64[bits & 0x3F]};
-  }
-  encoded.back() = '=';
-  return "'sha256-" + encoded + '\'';
+  const std::string digest = pattern_from_hex(sha256_of(text)).value_or(Pattern{}).text;
+  return "'sha256-" + base64(Buffer{digest.begin(), digest.end()}) + '\'';
 }
 
 std::string relative_url(std::string_view file) {

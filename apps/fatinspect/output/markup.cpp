@@ -20,16 +20,21 @@ std::string escape_markup(std::string_view text) {
   return escaped;
 }
 
-void write_data_url(Output& out, std::string_view mime, Bytes bytes) {
+std::string base64(Bytes bytes) {
   constexpr std::string_view kAlphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  out << "data:" << mime << ";base64,";
+  std::string text;
   for (std::size_t at = 0; at < bytes.size(); at += 3) {
     const std::size_t count = std::min<std::size_t>(3, bytes.size() - at);
     std::uint32_t group = 0;
     for (std::size_t index = 0; index < count; ++index) group |= std::uint32_t{bytes[at + index]} << (16 - 8 * index);
     for (std::size_t digit = 0; digit < 4; ++digit)
-      out << (digit <= count ? kAlphabet[(group >> (18 - 6 * digit)) % kAlphabet.size()] : '=');
+      text += digit <= count ? kAlphabet[(group >> (18 - 6 * digit)) % kAlphabet.size()] : '=';
   }
+  return text;
+}
+
+void write_data_url(Output& out, std::string_view mime, Bytes bytes) {
+  out << "data:" << mime << ";base64," << base64(bytes);
 }
 
 }  // namespace fatinspect::app
