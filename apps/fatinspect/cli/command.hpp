@@ -1,6 +1,7 @@
 // The definition of the command line, from which the parser, the help and the completions are all made.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -29,6 +30,14 @@ inline constexpr std::string_view kNoValue = "(none)";
 
 enum class Operands { none, keyword, image, image_and_path, image_and_words };
 
+/// What a command works on. --all-volumes repeats those that work on one volume.
+enum class Scope {
+  disk,  ///< also a command that has something to do once for all volumes, and so calls for_each_volume() itself
+  volume,
+  volume_if_named,  ///< the disk, unless it is given an entry, a cluster or another part of a volume
+  volume_unless_all,
+};
+
 /// What follows the image under Operands::image_and_words. The command finds them in `evidence.words()`.
 struct Words {
   std::string_view name;   ///< for the usage line: OFFSET
@@ -53,6 +62,7 @@ struct Command {
   std::string_view keywords;  ///< separated by `|`
   std::vector<Option> options;
   std::vector<Example> examples;
+  Scope scope = Scope::disk;
   void (*run)(Session&) = nullptr;
 };
 
@@ -70,7 +80,14 @@ struct CommandGroup {
 /// The options that every command takes.
 [[nodiscard]] std::span<const Option> global_options();
 
-[[nodiscard]] std::vector<std::string_view> split(std::string_view text, char separator);
+[[nodiscard]] inline std::vector<std::string_view> split(std::string_view text, char separator) {
+  std::vector<std::string_view> parts;
+  while (!text.empty()) {
+    parts.push_back(text.substr(0, text.find(separator)));
+    text.remove_prefix(std::min(text.size(), parts.back().size() + 1));
+  }
+  return parts;
+}
 
 namespace option {
 inline constexpr Option kImage{"--image", 'i', "FILE",

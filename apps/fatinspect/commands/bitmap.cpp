@@ -48,6 +48,7 @@ Command bitmap_command() {
           .summary = "Show exFAT's allocation bitmap as runs of used and free clusters",
           .options = {kFirstBit, kBitCount},
           .examples = {{"card.img", "The bitmap's entry, then every run"}},
+          .scope = Scope::volume,
           .run = run_bitmap};
 }
 

@@ -64,6 +64,7 @@ Command boot_command() {
           .options = {kBackup, kCompare},
           .examples = {{"disk.img", "Every field, then the arithmetic"},
                        {"disk.img --compare", "Exits 1 if the backup differs"}},
+          .scope = Scope::volume,
           .run = run_boot};
 }
 

@@ -9,6 +9,7 @@ Command carve_command() {
           .options = with_filters({option::kOut, option::kDryRun, option::kGallery, option::kVerdict,
                                    option::kSignatures, option::kRepair, option::kReference}),
           .examples = {{"card.img --out carved", "Each at its exact length, named after its first cluster"}},
+          .scope = Scope::volume,
           .run = [](Session& session) {
             require_destination(session.arguments);
             run_recovery(session, RecoveryMode::carve);

@@ -76,6 +76,7 @@ Command chain_command() {
           .options = {kChainStart, option::kEntry, kLinks},
           .examples = {{"disk.img --cluster 3", "From cluster 3, with the file that owns it"},
                        {"disk.img /DCIM/IMG_0001.JPG", "Where a file lies"}},
+          .scope = Scope::volume,
           .run = run_chain};
 }
 

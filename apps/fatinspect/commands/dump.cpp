@@ -134,6 +134,7 @@ Command dump_command() {
           .examples = {{"disk.img --free --out free.bin", "For a carver"},
                        {"disk.img --slack --index slack.jsonl | strings -t d", "Into a pipe"},
                        {"disk.E01 --partition 2 --out volume.img", "One partition, as a raw image"}},
+          .scope = Scope::volume_if_named,
           .run = run_dump};
 }
 

@@ -50,6 +50,7 @@ Command extract_command() {
                        {"disk.img /DCIM --out files --tz Asia/Tokyo", "One folder, from a camera set to Tokyo time"},
                        {"disk.img --type document --after 2024-03 --out files",
                         "The documents changed since March 2024 began"}},
+          .scope = Scope::volume,
           .run = run_extract};
 }
 

@@ -65,6 +65,7 @@ Command fat_command() {
           .options = {kFirstEntry, kEntryCount, kAllEntries},
           .examples = {{"disk.img", "The media byte, the dirty bits and the first links"},
                        {"disk.img --fat 2 --cluster 1000 --count 8", "Eight entries of the second copy"}},
+          .scope = Scope::volume,
           .run = run_fat};
 }
 

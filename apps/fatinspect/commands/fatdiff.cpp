@@ -101,6 +101,7 @@ Command fatdiff_command() {
   return {.name = "fatdiff",
           .summary = "List where the FAT copies differ, the files affected, and which copy fits them",
           .examples = {{"disk.img", "Exits 1 if they differ; --fat N makes other commands follow the better copy"}},
+          .scope = Scope::volume,
           .run = run_fatdiff};
 }
 

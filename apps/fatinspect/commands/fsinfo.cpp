@@ -18,6 +18,7 @@ Command fsinfo_command() {
           .summary = "Annotate FAT32's FSInfo sector",
           .options = {kBackupFsInfo},
           .examples = {{"disk.img", "The free count and the next-free hint"}},
+          .scope = Scope::volume,
           .run = run_fsinfo};
 }
 

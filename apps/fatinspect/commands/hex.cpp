@@ -73,6 +73,7 @@ Command hex_command() {
       .examples = {{"disk.img --sector 0", "The MBR"},
                    {"disk.img --at 0x1BE --length 64", "Its four entries"},
                    {"disk.img /notes.txt --at 4KiB --length 256", "Part of a file; offsets then count from its start"}},
+      .scope = Scope::volume_if_named,
       .run = run_hex};
 }
 

@@ -166,6 +166,7 @@ Command ls_command() {
                        {"disk.img -rd --type image --after 2024-03-05",
                         "Pictures, whatever they are called, from that day on"},
                        {"disk.img -rd --json --tz Europe/Paris", "All entries, for a script"}},
+          .scope = Scope::volume,
           .run = run_ls};
 }
 

@@ -48,6 +48,7 @@ Command recover_command() {
                        {"card.img --out saved", "Only the deleted files that still have an entry"},
                        {"card.img /DCIM --name '*.jpg' --verdict verified,probable --out saved",
                         "Only the photos that are likely to be right"}},
+          .scope = Scope::volume_unless_all,
           .run = run_recover};
 }
 

@@ -99,6 +99,7 @@ Command stat_command() {
           .options = {option::kEntry},
           .examples = {{"disk.img '/My Documents/report.docx'", "Long-name slots, the short entry, the clusters"},
                        {"disk.img --entry 7741440", "One of several deleted entries of the same name"}},
+          .scope = Scope::volume,
           .run = run_stat};
 }
 

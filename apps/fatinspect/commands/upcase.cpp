@@ -47,6 +47,7 @@ Command upcase_command() {
           .summary = "Show exFAT's up-case table, through which names are compared",
           .options = {kAllMappings},
           .examples = {{"card.img", "Its entry and checksum"}, {"card.img --all", "Every mapping"}},
+          .scope = Scope::volume,
           .run = run_upcase};
 }
 

@@ -172,6 +172,7 @@ Command whatis_command() {
           .examples = {{"disk.img 0x40000E", "One byte in detail"},
                        {"disk.img < offsets.txt", "A line for each offset; the output of grep -abo will do"},
                        {"disk.img --mapfile rescue.log", "The files that bad sectors have hit"}},
+          .scope = Scope::volume_if_named,
           .run = run_whatis};
 }
 

@@ -1,7 +1,6 @@
 #include "session/all_volumes.hpp"
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 #include <set>
 
@@ -12,19 +11,16 @@
 namespace fatinspect::app {
 namespace {
 
-/// Whether the command, as it was given, works on a single volume. hash, check and timeline do too, but have something
-/// to do once for all volumes, and so call for_each_volume() themselves.
+/// Whether the command, as it was given, works on a single volume.
 bool needs_one_volume(const Session& session) {
-  constexpr std::array<std::string_view, 11> kAlways{"boot",   "fsinfo", "fat",  "chain",   "fatdiff", "bitmap",
-                                                     "upcase", "ls",     "stat", "extract", "carve"};
-  const std::string_view command = session.arguments.command->name;
+  const Scope scope = session.arguments.command->scope;
   const auto has = [&](std::string_view option) { return session.arguments.values.contains(option); };
-  if (command == "recover") return !has("--all");
-  if (command == "hex" || command == "whatis" || command == "dump") {
+  if (scope == Scope::volume_unless_all) return !has("--all");
+  if (scope == Scope::volume_if_named) {
     return session.evidence.names_entry() || has("--cluster") || has("--volume-sector") || has("--free") ||
            has("--slack");
   }
-  return std::ranges::find(kAlways, command) != kAlways.end();
+  return scope == Scope::volume;
 }
 
 void refuse_what_needs_one_volume(const Session& session) {
