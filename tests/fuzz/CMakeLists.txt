@@ -12,6 +12,9 @@ foreach(source IN LISTS sources)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
 
-# The one parser that is in the program and not in the library.
+# Parsers that are in the program and not in the library.
 target_sources(fuzz_manifest PRIVATE "${PROJECT_SOURCE_DIR}/apps/fatinspect/gallery/manifests.cpp")
 target_include_directories(fuzz_manifest PRIVATE "${PROJECT_SOURCE_DIR}/apps/fatinspect")
+target_sources(fuzz_typed PRIVATE "${PROJECT_SOURCE_DIR}/apps/fatinspect/cli/typed_values.cpp"
+                                  "${PROJECT_SOURCE_DIR}/apps/fatinspect/cli/arguments.cpp")
+target_include_directories(fuzz_typed PRIVATE "${PROJECT_SOURCE_DIR}/apps/fatinspect")

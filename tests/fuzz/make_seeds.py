@@ -79,6 +79,8 @@ def main(folder: Path) -> None:
     volumes = [compact(disk[64 * 512:]), compact(fat32), exfat[:84 << 10]]
     mbr = disk[:454] + struct.pack("<II", 1, 70) + disk[462:512]
     extended = mbr[:450] + b"\x05" + mbr[451:] + mbr + volumes[0][:4096]
+    # Searching for the clusters of a damaged photo would take nearly all the time.
+    without_photo = volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))
     seeds = {
         "partition": [disk[:34 << 10], extended, gpt_disk(folder), *other_disks(volumes[0])],
         "boot": [*volumes, *(bytes(512) + volume[512:] for volume in volumes), disk[64 * 512:][:4096],
@@ -92,12 +94,13 @@ def main(folder: Path) -> None:
         "hash_list": hash_lists(),
         "inside": seeds_inside.seeds(),
         "manifest": (TESTDATA.parent / "tests/cli/fixtures/manifest-1.0.jsonl").read_bytes().splitlines(),
-        # The last is the first without its photo, whose decoding would take nearly all the time.
-        "recovery": [*volumes, volumes[0].replace(b"\xFF\xD8\xFF", bytes(3))],
+        "recovery": [*volumes, without_photo],
         "repair": seeds_isobmff.recordings(),
+        "typed": [text.encode() for text in ("2024-03-25T14:30:05.25+01:00", "Monday, 25th of March 2024 at 2:30 pm UTC", "3.4.2024",
+                                             "2024:03:25 14:30:05", "20240325T1430Z", "２０２４年3月25日", "1.5 MB", "1,000,000", "0x1BE", "4KiB")],
         "validator": formats(),
         "video": seeds_isobmff.data_areas(),
-        "volume": [*volumes, mbr + volumes[0]],
+        "volume": [without_photo, *volumes[1:], mbr + without_photo],
     }
     for target, inputs in seeds.items():
         (folder / target).mkdir(exist_ok=True)

@@ -31,10 +31,13 @@ def picture(*options: str, side: int = 128, exif: bytes = b"") -> bytes:
 
 
 def data_areas() -> list[bytes]:
-    """For fuzz_video: pairs of movies that take turns in writing two sectors."""
-    movies = seeds()[:4]
-    return [b"".join(data[at:at + 1024].ljust(1024, b"\0") for at in range(0, max(map(len, pair)), 1024) for data in pair)
-            for pair in zip(movies, movies[1:])]
+    """For fuzz_video: movies alone, around a foreign sector, and one pair that takes turns in writing two sectors.
+
+    The ways to share out a pair's clusters grow so fast that a second, larger pair would take nearly all the time.
+    """
+    movies = [data + bytes(-len(data) % 512) for data in seeds()[:4]]
+    pair = b"".join(data[at:at + 1024].ljust(1024, b"\0") for at in range(0, max(map(len, movies[:2])), 1024) for data in movies[:2])
+    return [*movies, *(data[:2048] + movies[0][1024:1536] + data[2048:] for data in movies), pair]
 
 
 def recordings() -> list[bytes]:
