@@ -3,8 +3,8 @@
 
 usage: cards.py BINARY FOLDER [WORD]
 
-FOLDER needs 12 GiB. The cards are kept for the next run. WORD picks among: photorec, growth, one, device, containers.
-The device job needs root for a loop device, and strace.
+The cards are kept for the next run. WORD picks among: photorec, growth, full, one, device, containers.
+FOLDER needs 12 GiB, and 62 GiB more for the full card. The device job needs root for a loop device, and strace.
 """
 import io
 import json
@@ -23,6 +23,7 @@ from measuring import Usage, measure
 from volumes import run
 
 LARGE, SMALL = (4000, 3000), (1600, 1200)
+AT_ONCE = 500  # photos that lie beside a card while it is built
 PHOTOREC = "partition_none,options,paranoid,fileopt,everything,enable,freespace,search"
 
 
@@ -43,13 +44,17 @@ def card(count: int, size: tuple[int, int], capacity: str) -> Path:
         return path
     photos = [photo(seed, size) for seed in range(4)]
     with tempfile.TemporaryDirectory(dir=".") as work:
-        image, folder = Path(work, "card.img"), Path(work, "DCIM")
-        folder.mkdir()
-        for number in range(count):
-            (folder / f"IMG_{number:04}.JPG").write_bytes(photos[number % 4].replace(b"number", b"%06d" % number, 1))
+        image = Path(work, "card.img")
         run("truncate", "-s", capacity, image)
         run("mkfs.fat", "-F", 32, "-s", 64, image)
-        run("mcopy", "-sQ", "-i", image, folder, "::")
+        run("mmd", "-i", image, "::DCIM")
+        for first in range(0, count, AT_ONCE):
+            files = {number: Path(work, f"IMG_{number:04}.JPG") for number in range(first, min(count, first + AT_ONCE))}
+            for number, file in files.items():
+                file.write_bytes(photos[number % 4].replace(b"number", b"%06d" % number, 1))
+            run("mcopy", "-Q", "-i", image, *files.values(), "::DCIM")
+            for file in files.values():
+                file.unlink()
         run("mdel", "-i", image, "::DCIM/*.JPG")
         image.rename(path)
     return path
@@ -84,6 +89,11 @@ def beside_photorec(binary: Path) -> None:
 def growth(binary: Path) -> None:
     few, many = (writing(binary, "recover", "--all", card(count, SMALL, "32G"), "--out", "out", "--json") for count in (500, 5000))
     print(f"500 small photos: {summary(few)}; 5,000: {summary(many)}; ratio {many.seconds / few.seconds:.1f}")
+
+
+def full(binary: Path) -> None:
+    few, many = (writing(binary, "recover", "--all", card(count, LARGE, "32G"), "--out", "out", "--json") for count in (500, 9000))
+    print(f"500 photos: {summary(few)}; 9,000, which fill the card: {summary(many)}; ratio {many.seconds / few.seconds:.1f}")
 
 
 def one_file(binary: Path) -> None:
@@ -131,7 +141,7 @@ def containers(binary: Path) -> None:
         print(f"hash of {name}: {every.seconds:.2f} s, {one.seconds / every.seconds:.1f} times as fast as on one thread")
 
 
-JOBS = {"photorec": beside_photorec, "growth": growth, "one": one_file, "device": device, "containers": containers}
+JOBS = {"photorec": beside_photorec, "growth": growth, "full": full, "one": one_file, "device": device, "containers": containers}
 
 if __name__ == "__main__":
     if len(sys.argv) not in (3, 4):
